@@ -18,7 +18,7 @@ from tabulate import tabulate
 from threadpoolctl import threadpool_limits
 
 from soccp_cli import Generator, merit, solve
-from soccp_cli.core.operators import explicit, operator
+from soccp_cli.linalg.operators import explicit, operator
 
 ROWS = [(1000, 0.005, 10), (1000, 0.1, 10), (1000, 0.5, 1), (2000, 0.01, 100), (2000, 0.01, 500)]
 SCALE, ITERATIONS, ROUNDS, SEED = 100.0, 1000, 7, 2007

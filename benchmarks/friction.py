@@ -23,7 +23,7 @@ from tabulate import tabulate
 from threadpoolctl import threadpool_limits
 
 from soccp_cli import InputError, read_problem, solve
-from soccp_cli.core.contact import Contacts, Coulomb
+from soccp_cli.problems.contact import Contacts, Coulomb
 
 TOL, ROUNDS, TIME_LIMIT = 1e-8, 5, 10.0
 PROX = 502  # SICONOS_FRICTION_3D_PROX

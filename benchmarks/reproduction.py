@@ -17,7 +17,7 @@ import pandas as pd
 from tabulate import tabulate
 
 from soccp_cli import InputError
-from soccp_cli.experiments.stored import Stored, find_results
+from soccp_cli.results.stored import Stored, find_results
 
 # Our name for each variant: its label in the configs, and the paper's method.
 VARIANTS = {

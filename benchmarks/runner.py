@@ -13,8 +13,8 @@ from pathlib import Path
 from tabulate import tabulate
 
 from soccp_cli import Generator, Solver
-from soccp_cli.solvers.driver import drive
-from soccp_cli.solvers.stop import Stop
+from soccp_cli.driver.solve import drive
+from soccp_cli.driver.stop import Stop
 
 # Every task has its own instance, which is the dearest case, and ends at its start.
 PROBLEM = {"generator": "known-solution", "cones": [2]}

@@ -11,8 +11,8 @@ from tabulate import tabulate
 from threadpoolctl import threadpool_limits
 
 from soccp_cli import Generator, Solver
-from soccp_cli.solvers.driver import drive
-from soccp_cli.solvers.stop import Stop
+from soccp_cli.driver.solve import drive
+from soccp_cli.driver.stop import Stop
 
 SIZES, SEED = (10_000, 100_000, 1_000_000), 2007
 FAMILIES = {

@@ -8,34 +8,34 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from soccp_cli.core.errors import InputError
-    from soccp_cli.core.problem import Problem
-    from soccp_cli.core.registry import register
-    from soccp_cli.core.result import Result, Status
-    from soccp_cli.functions.merit import Merit, merit
+    from soccp_cli.base.errors import InputError
+    from soccp_cli.base.registry import register
+    from soccp_cli.cones.merit import Merit, merit
+    from soccp_cli.driver.result import Result, Status
+    from soccp_cli.driver.solve import solve
+    from soccp_cli.driver.solver import Halt, Iterate, Solver
     from soccp_cli.instances.files import read_problem, write_problem
     from soccp_cli.instances.generator import Generator
-    from soccp_cli.solvers.driver import solve
-    from soccp_cli.solvers.line_search import LineSearch
-    from soccp_cli.solvers.resna_script import resna
-    from soccp_cli.solvers.solver import Halt, Iterate, Solver
+    from soccp_cli.methods.first_order.line_search import LineSearch
+    from soccp_cli.methods.newton.resna_script import resna
+    from soccp_cli.problems.problem import Problem
 
 _HOMES = {
     "Generator": "instances.generator",
-    "Halt": "solvers.solver",
-    "InputError": "core.errors",
-    "Iterate": "solvers.solver",
-    "LineSearch": "solvers.line_search",
-    "Merit": "functions.merit",
-    "Problem": "core.problem",
-    "Result": "core.result",
-    "Solver": "solvers.solver",
-    "Status": "core.result",
-    "merit": "functions.merit",
+    "Halt": "driver.solver",
+    "InputError": "base.errors",
+    "Iterate": "driver.solver",
+    "LineSearch": "methods.first_order.line_search",
+    "Merit": "cones.merit",
+    "Problem": "problems.problem",
+    "Result": "driver.result",
+    "Solver": "driver.solver",
+    "Status": "driver.result",
+    "merit": "cones.merit",
     "read_problem": "instances.files",
-    "register": "core.registry",
-    "resna": "solvers.resna_script",
-    "solve": "solvers.driver",
+    "register": "base.registry",
+    "resna": "methods.newton.resna_script",
+    "solve": "driver.solve",
     "write_problem": "instances.files",
 }
 __all__ = [

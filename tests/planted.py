@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 
 from soccp_cli import Problem
-from soccp_cli.core.cone import Cone
-from soccp_cli.core.program import Program
+from soccp_cli.cones.cone import Cone
+from soccp_cli.problems.program import Program
 from tests import oracle
 
 # Where a block of z and its block of F lie: inside, on the boundary, or at the apex.

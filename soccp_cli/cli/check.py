@@ -21,10 +21,10 @@ def command(results: Path, style: str, only: tuple[str, ...]) -> None:
 
     The exit code is 1 if a claim fails that its config expects to hold.
     """
-    from soccp_cli.experiments.stored import find_results
     from soccp_cli.reports.claims import judge
     from soccp_cli.reports.titles import choose
     from soccp_cli.reports.verdicts import tally, verdicts_as_markdown, verdicts_as_text
+    from soccp_cli.results.stored import find_results
 
     experiments = find_results(results)
     chosen = choose([(s, claim) for s in experiments for claim in s.claims], only, "claim")

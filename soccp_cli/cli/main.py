@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from soccp_cli.core.errors import InputError
+from soccp_cli.base.errors import InputError
 
 # Each is a module of this folder that defines `command` and imports heavy packages inside it.
 COMMANDS = ("run", "table", "check", "report", "solve", "list")

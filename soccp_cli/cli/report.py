@@ -29,9 +29,9 @@ def command(results: Path, output: Path, figures: Path | None, figure_format: st
     """Write the claims, tables, figures and failures of RESULTS as one self-contained page."""
     if figure_format and figures is None:
         raise click.UsageError("--figure-format needs --figures, the folder to save them in")
-    from soccp_cli.experiments.stored import find_results
     from soccp_cli.reports.figures import save_figures
     from soccp_cli.reports.page import build_chapter, write_page
+    from soccp_cli.results.stored import find_results
 
     chapters = [build_chapter(stored) for stored in find_results(results)]
     write_page(chapters, output)

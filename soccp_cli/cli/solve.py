@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from soccp_cli.core.errors import InputError, OptionError
+from soccp_cli.base.errors import InputError, OptionError
 
 if TYPE_CHECKING:
-    from soccp_cli.core.problem import Problem
-    from soccp_cli.core.result import Progress, Result
+    from soccp_cli.driver.result import Progress, Result
+    from soccp_cli.problems.problem import Problem
 
 _NOT_SOLVED = 1
 _SUMMARY = (
@@ -68,8 +68,8 @@ def command(
     compressed by gzip. The exit code is 0 if it is solved, 1 if not, and 2 for bad input.
     """
     from soccp_cli import Status, read_problem, solve
-    from soccp_cli.core.contact import ContactProblem
     from soccp_cli.instances.formats.json_text import to_json
+    from soccp_cli.problems.contact import ContactProblem
 
     if output is not None:
         _check_output(output, file)
@@ -141,8 +141,8 @@ def _show_progress(progress: "Progress") -> None:
 
 
 def _described(problem: "Problem") -> str:
-    from soccp_cli.core.contact import Coulomb, Relaxed
-    from soccp_cli.core.program import Program
+    from soccp_cli.problems.contact import Coulomb, Relaxed
+    from soccp_cli.problems.program import Program
 
     if isinstance(problem, Coulomb):
         return "contact with Coulomb friction"
@@ -155,8 +155,8 @@ def _described(problem: "Problem") -> str:
 
 
 def _size(problem: "Problem") -> str:
-    from soccp_cli.core.contact import ContactProblem
     from soccp_cli.instances.formats.conic import Translated
+    from soccp_cli.problems.contact import ContactProblem
 
     counts = {"variable": problem.size}
     if isinstance(problem, ContactProblem):

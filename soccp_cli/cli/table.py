@@ -25,13 +25,13 @@ _WIDTH_IN_A_FILE = 120
 @click.option("--only", metavar="TEXT", multiple=True, help="Only tables with this in their title.")
 def command(results: Path, style: str, published: bool, only: tuple[str, ...]) -> None:
     """Print the tables of RESULTS: one experiment's folder, or a folder of them."""
-    from soccp_cli.experiments.stored import find_results
     from soccp_cli.reports.defaults import tables_of
     from soccp_cli.reports.estimates import unfinished
     from soccp_cli.reports.latex import as_latex
     from soccp_cli.reports.plain import as_csv, as_markdown, as_text
     from soccp_cli.reports.tables import build_table
     from soccp_cli.reports.titles import choose
+    from soccp_cli.results.stored import find_results
 
     experiments = find_results(results)
     chosen = choose([(s, table) for s in experiments for table in tables_of(s)], only, "table")

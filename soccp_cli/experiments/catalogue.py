@@ -6,19 +6,19 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
-from soccp_cli.core.errors import InputError, suggestion
-from soccp_cli.core.options import canonical
-from soccp_cli.core.registry import Part
+from soccp_cli.base.errors import InputError, suggestion
+from soccp_cli.base.options import canonical
+from soccp_cli.base.registry import Part
+from soccp_cli.cones.merit import Merit
+from soccp_cli.driver.solver import Solver
 from soccp_cli.experiments.planning.paths import nested
 from soccp_cli.experiments.planning.plugins import load_plugin
 from soccp_cli.experiments.reading.config import read_experiment
-from soccp_cli.experiments.reading.document import read_document
 from soccp_cli.experiments.reading.shipped import shipped_configs
 from soccp_cli.experiments.schema import default_of, summary
-from soccp_cli.functions.merit import Merit
 from soccp_cli.instances.generator import Generator
-from soccp_cli.solvers.line_search import LineSearch
-from soccp_cli.solvers.solver import Solver
+from soccp_cli.methods.first_order.line_search import LineSearch
+from soccp_cli.results.document import read_document
 
 _KINDS: dict[str, type[Part]] = {
     "solvers": Solver, "merits": Merit, "line-searches": LineSearch, "generators": Generator,

@@ -9,16 +9,17 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from soccp_cli.core.options import Options
-from soccp_cli.core.registry import Part
-from soccp_cli.experiments.layouts import Key, Measure
+from soccp_cli.base.options import Options
+from soccp_cli.base.registry import Part
+from soccp_cli.driver.solver import Solver
+from soccp_cli.driver.stop import Stop
 from soccp_cli.experiments.planning.paths import changed, plain
 from soccp_cli.experiments.planning.settings import TIME_LIMIT, Settings
 from soccp_cli.experiments.planning.sources import Files
-from soccp_cli.experiments.reading.config import SETTINGS, Config
+from soccp_cli.experiments.reading.config import Config
 from soccp_cli.instances.generator import Cones, Generator
-from soccp_cli.solvers.solver import Solver
-from soccp_cli.solvers.stop import Stop
+from soccp_cli.results.folder import SETTINGS
+from soccp_cli.results.layouts import Key, Measure
 
 Schema = dict[str, Any]
 

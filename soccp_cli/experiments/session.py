@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from soccp_cli.core.errors import InputError
-from soccp_cli.experiments.cells import text
+from soccp_cli.base.errors import InputError
 from soccp_cli.experiments.planning.plan import Plan, make_plan
 from soccp_cli.experiments.reading.config import Experiment
 from soccp_cli.experiments.running.runner import Backend, Local, Summary, already_stored, run_plan
 from soccp_cli.experiments.running.store import Store
+from soccp_cli.results.cells import text
 
 _ERRORS_SHOWN = 5
 _VALUES_SHOWN = 12

@@ -13,12 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from soccp_cli.core.affine import Affine
-from soccp_cli.core.contact import Contacts, Coulomb, Relaxed
-from soccp_cli.core.errors import InputError, OptionError, suggestion
-from soccp_cli.core.options import canonical
-from soccp_cli.core.problem import Problem
-from soccp_cli.core.program import Program
+from soccp_cli.base.errors import InputError, OptionError, suggestion
+from soccp_cli.base.options import canonical
 from soccp_cli.instances.formats import cbf, hdf5, limits, matlab, named, sedumi, siconos
 from soccp_cli.instances.formats.conic import Model
 from soccp_cli.instances.formats.epigraph import as_model
@@ -27,6 +23,10 @@ from soccp_cli.instances.formats.json_text import read_json
 from soccp_cli.instances.formats.npz import read_npz
 from soccp_cli.instances.formats.tokens import LineError, Tokens, first_word, plain_text
 from soccp_cli.instances.saving import ARRAY_FORMATS, replacing, write_arrays, written_format
+from soccp_cli.problems.affine import Affine
+from soccp_cli.problems.contact import Contacts, Coulomb, Relaxed
+from soccp_cli.problems.problem import Problem
+from soccp_cli.problems.program import Program
 
 _FRICTION: dict[str, Callable[[Contacts], Problem]] = {"coulomb": Coulomb, "relaxed": Relaxed}
 _HDF5 = b"\x89HDF\r\n\x1a\n"

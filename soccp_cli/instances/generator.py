@@ -8,11 +8,11 @@ from typing import Any, ClassVar
 import numpy as np
 from pydantic import Field, PositiveInt
 
-from soccp_cli.core.arrays import Indices, Vector
-from soccp_cli.core.errors import OptionError
-from soccp_cli.core.options import Options
-from soccp_cli.core.problem import Problem
-from soccp_cli.core.registry import Part, Registry
+from soccp_cli.base.arrays import Indices, Vector
+from soccp_cli.base.errors import OptionError
+from soccp_cli.base.options import Options
+from soccp_cli.base.registry import Part, Registry
+from soccp_cli.problems.problem import Problem
 
 
 @dataclass(frozen=True)

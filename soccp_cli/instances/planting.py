@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from soccp_cli.core.arrays import Matrix, Vector
-from soccp_cli.core.cone import Cone
-from soccp_cli.core.problem import Problem
+from soccp_cli.base.arrays import Matrix, Vector
+from soccp_cli.cones.cone import Cone
+from soccp_cli.problems.problem import Problem
 
 
 def interior_point(rng: np.random.Generator, cone: Cone) -> Vector:

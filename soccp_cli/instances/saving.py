@@ -11,7 +11,7 @@ from tempfile import TemporaryFile
 from typing import Any, BinaryIO
 from uuid import uuid4
 
-from soccp_cli.core.errors import InputError
+from soccp_cli.base.errors import InputError
 from soccp_cli.instances.formats.json_text import write_json
 from soccp_cli.instances.formats.matlab import write_mat
 from soccp_cli.instances.formats.named import in_parts

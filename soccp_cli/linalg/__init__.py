@@ -1,1 +1,1 @@
-"""Orderings, factorisations and Krylov solves."""
+"""Operators, orderings and factorisations. They know no kind of problem."""

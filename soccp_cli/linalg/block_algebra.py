@@ -7,8 +7,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from soccp_cli.core.arrays import Vector
-from soccp_cli.core.compiled import kernel
+from soccp_cli.base.arrays import Vector
+from soccp_cli.base.compiled import kernel
 
 Triple: TypeAlias = tuple[float, float, float]
 Block: TypeAlias = tuple[Triple, Triple, Triple]

@@ -10,8 +10,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from soccp_cli.core.arrays import Indices, Vector
-from soccp_cli.core.compiled import kernel
+from soccp_cli.base.arrays import Indices, Vector
+from soccp_cli.base.compiled import kernel
 from soccp_cli.linalg.block_algebra import (
     ZERO,
     get,

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from soccp_cli.core.arrays import Indices
-from soccp_cli.core.compiled import kernel
+from soccp_cli.base.arrays import Indices
+from soccp_cli.base.compiled import kernel
 
 _NONE = -1
 _DENSE_DEGREE = 10.0  # times √n. Such a node goes last: it would slow every step of the search.

@@ -1,6 +1,6 @@
 """The dense LDU factorisation of one supernode's panel, which is stored column by column."""
 
-from soccp_cli.core.compiled import kernel
+from soccp_cli.base.compiled import kernel
 from soccp_cli.linalg.blas import Pointer, at, gemm
 
 STRIP = 64  # columns per call of BLAS: few enough to skip most of the unused upper triangle

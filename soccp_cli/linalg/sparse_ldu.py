@@ -6,8 +6,8 @@ layout of `supernodes.py`. For a symmetric matrix they are one array, and the wo
 
 import numpy as np
 
-from soccp_cli.core.arrays import Index, Indices, Vector
-from soccp_cli.core.compiled import kernel
+from soccp_cli.base.arrays import Index, Indices, Vector
+from soccp_cli.base.compiled import kernel
 from soccp_cli.linalg.blas import at, gemm
 from soccp_cli.linalg.panels import STRIP, factor_panel, scale_rows
 from soccp_cli.linalg.supernodes import Supernodes

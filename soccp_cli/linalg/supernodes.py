@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from soccp_cli.core.arrays import Indices
-from soccp_cli.core.compiled import kernel
+from soccp_cli.base.arrays import Indices
+from soccp_cli.base.compiled import kernel
 from soccp_cli.linalg.ordering import order_within
 
 _NONE = -1

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from soccp_cli.experiments.layouts import Key, Value
 from soccp_cli.reports.estimates import Estimate, Sample
 from soccp_cli.reports.runs import Conditions, spelling, token
+from soccp_cli.results.layouts import Key, Value
 
 STATISTICS = {
     "mean": "mean",

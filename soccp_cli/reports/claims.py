@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, NamedTuple
 
-from soccp_cli.experiments.layouts import BOUNDS, Claim, Condition, Key, Measure, Value
-from soccp_cli.experiments.stored import Stored
 from soccp_cli.reports.cells import (
     STATISTICS,
     Cell,
@@ -20,6 +18,8 @@ from soccp_cli.reports.cells import (
 )
 from soccp_cli.reports.estimates import Estimate, Evidence, evidence, unfinished
 from soccp_cli.reports.runs import COMPARISONS, Conditions
+from soccp_cli.results.layouts import BOUNDS, Claim, Condition, Key, Measure, Value
+from soccp_cli.results.stored import Stored
 
 _LISTED_CELLS = 8  # of more cells than this, the range and those that miss are shown
 _ROUNDING = 1e-12

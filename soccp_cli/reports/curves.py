@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from soccp_cli.core.errors import InputError
-from soccp_cli.experiments.folder import NOT_APPLICABLE
-from soccp_cli.experiments.layouts import Figure
-from soccp_cli.experiments.stored import Stored
+from soccp_cli.base.errors import InputError
 from soccp_cli.reports.cells import STATISTICS, heading, one_line, write_key, write_keys
 from soccp_cli.reports.defaults import shared_keys
 from soccp_cli.reports.estimates import Evidence, evidence, unfinished
 from soccp_cli.reports.runs import Conditions, Mask, token
 from soccp_cli.reports.statistics import Numbers, performance_profile
+from soccp_cli.results.folder import NOT_APPLICABLE
+from soccp_cli.results.layouts import Figure
+from soccp_cli.results.stored import Stored
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from soccp_cli.experiments.layouts import Figure, Key, Table, Value
-from soccp_cli.experiments.reading.config import SETTINGS
-from soccp_cli.experiments.stored import Stored
+from soccp_cli.results.folder import SETTINGS
+from soccp_cli.results.layouts import Figure, Key, Table, Value
+from soccp_cli.results.stored import Stored
 
 _MEANS = "Iterations, Nf and Time are means over the solved runs, and Residual is the largest."
 _SECONDS = "Time is in CPU seconds."

@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from soccp_cli.core.errors import InputError
-from soccp_cli.experiments.folder import NOT_APPLICABLE
-from soccp_cli.experiments.layouts import Claim, Figure, Measure, Table, Value
-from soccp_cli.experiments.stored import Stored
+from soccp_cli.base.errors import InputError
 from soccp_cli.reports.paper import Paper
 from soccp_cli.reports.runs import Conditions, Mask, Runs
 from soccp_cli.reports.statistics import Numbers, bootstrap, summarise
+from soccp_cli.results.folder import NOT_APPLICABLE
+from soccp_cli.results.layouts import Claim, Figure, Measure, Table, Value
+from soccp_cli.results.stored import Stored
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from soccp_cli.experiments.folder import NOT_APPLICABLE
-from soccp_cli.experiments.layouts import Key
-from soccp_cli.experiments.stored import Stored
 from soccp_cli.reports.cells import one_line, write_key, write_keys, write_number
 from soccp_cli.reports.defaults import varying_keys
 from soccp_cli.reports.runs import Runs
+from soccp_cli.results.folder import NOT_APPLICABLE
+from soccp_cli.results.layouts import Key
+from soccp_cli.results.stored import Stored
 
 
 class Failure(NamedTuple):

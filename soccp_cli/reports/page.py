@@ -8,9 +8,7 @@ from typing import Any
 
 import jinja2
 
-from soccp_cli.core.errors import InputError
-from soccp_cli.experiments.folder import CONFIG
-from soccp_cli.experiments.stored import Stored
+from soccp_cli.base.errors import InputError
 from soccp_cli.reports.claims import Verdict, judge
 from soccp_cli.reports.curves import Plot, build_plot
 from soccp_cli.reports.defaults import figures_of, tables_of
@@ -20,6 +18,8 @@ from soccp_cli.reports.figures import render
 from soccp_cli.reports.grid import Grid
 from soccp_cli.reports.tables import build_table
 from soccp_cli.reports.verdicts import tally
+from soccp_cli.results.folder import CONFIG
+from soccp_cli.results.stored import Stored
 
 _TABLE_WIDTH = 150  # characters that fit the page at its widest
 

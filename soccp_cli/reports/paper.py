@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from soccp_cli.core.errors import InputError
-from soccp_cli.core.options import canonical
-from soccp_cli.experiments.stored import Stored
+from soccp_cli.base.errors import InputError
+from soccp_cli.base.options import canonical
 from soccp_cli.reports.runs import Mask, Runs, spelling, token
+from soccp_cli.results.stored import Stored
 
 # What a published file may share with a run besides the keys of its experiment.
 _IDENTIFIERS = ("problem", "repeat", "solver", "method", "n")

@@ -6,9 +6,9 @@ import textwrap
 from rich.cells import cell_len
 from tabulate import tabulate
 
-from soccp_cli.experiments import cells as sheet
 from soccp_cli.reports.cells import Cell, one_line
 from soccp_cli.reports.grid import GAP, Column, Grid, span
+from soccp_cli.results import cells as sheet
 
 _NOTE_WIDTH = 100
 # An underscore inside a word means nothing to Markdown, and column names are full of them.

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from soccp_cli.core.errors import InputError, suggestion
-from soccp_cli.core.options import canonical
-from soccp_cli.experiments.folder import find_column
-from soccp_cli.experiments.layouts import as_number
+from soccp_cli.base.errors import InputError, suggestion
+from soccp_cli.base.options import canonical
 from soccp_cli.reports.statistics import Numbers
+from soccp_cli.results.folder import find_column
+from soccp_cli.results.layouts import as_number
 
 Mask = NDArray[np.bool_]
 Conditions = Mapping[str, Any]

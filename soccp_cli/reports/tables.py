@@ -3,8 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from soccp_cli.experiments.layouts import Key, Summary, Table, Value
-from soccp_cli.experiments.stored import Stored
 from soccp_cli.reports.cells import (
     STATISTICS,
     TIMES,
@@ -19,6 +17,8 @@ from soccp_cli.reports.cells import (
 from soccp_cli.reports.estimates import Evidence, evidence, unfinished
 from soccp_cli.reports.grid import Column, Grid
 from soccp_cli.reports.runs import Conditions, token
+from soccp_cli.results.layouts import Key, Summary, Table, Value
+from soccp_cli.results.stored import Stored
 
 _RATIO_NOTE = "Ratio is ours over the paper's. Times come from different machines and have none."
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from typing import TypeVar
 
-from soccp_cli.core.errors import InputError
-from soccp_cli.experiments.layouts import Claim, Table
-from soccp_cli.experiments.stored import Stored
+from soccp_cli.base.errors import InputError
+from soccp_cli.results.layouts import Claim, Table
+from soccp_cli.results.stored import Stored
 
 Layout = TypeVar("Layout", Table, Claim)
 

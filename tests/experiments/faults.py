@@ -12,7 +12,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from soccp_cli import Generator, Iterate, Problem, Solver, register
-from soccp_cli.core.errors import NotApplicableError
+from soccp_cli.base.errors import NotApplicableError
 
 
 def mark(folder, name):

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from soccp_cli import InputError
 from soccp_cli.experiments.planning.plan import make_plan
 from soccp_cli.experiments.reading.config import read_experiment
-from soccp_cli.experiments.reading.document import parse
+from soccp_cli.results.document import parse
 
 CLEAN = """\
 title: Größe

@@ -9,7 +9,7 @@ import time
 
 import psutil
 
-from soccp_cli.experiments.stored import find_results
+from soccp_cli.results.stored import find_results
 
 # Starts a run for each line that it is sent, without importing everything again each time.
 LAUNCHER = """

@@ -12,7 +12,7 @@ import yaml
 
 from soccp_cli.experiments.reading.shipped import shipped_configs
 from soccp_cli.experiments.schema import json_schema
-from soccp_cli.experiments.stored import find_results
+from soccp_cli.results.stored import find_results
 
 
 def test_the_worked_example_runs_with_honest_counts_and_its_claim_holds(lab, root):

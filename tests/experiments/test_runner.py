@@ -12,7 +12,7 @@ from soccp_cli import Problem, solve, write_problem
 from soccp_cli.experiments.planning import environment
 from soccp_cli.experiments.planning.orders import Outcome
 from soccp_cli.experiments.running.runner import Local
-from soccp_cli.experiments.stored import find_results
+from soccp_cli.results.stored import find_results
 
 CONFIG = "repeats: 2\nsweep: {scale: [1, 2]}\nsolvers: {faulty: , lbfgs: }\n"
 

@@ -14,9 +14,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from soccp_cli import InputError
-from soccp_cli.experiments.cells import cell, line, text
-from soccp_cli.experiments.sheet import read_sheet
-from soccp_cli.experiments.stored import find_results
+from soccp_cli.results.cells import cell, line, text
+from soccp_cli.results.sheet import read_sheet
+from soccp_cli.results.stored import find_results
 
 FORMAT_1 = Path(__file__).with_name("format-1")
 
@@ -121,7 +121,7 @@ def test_a_newer_format_is_refused_by_name(folder):
 
 
 def test_reading_needs_no_numba():
-    code = "import sys; from soccp_cli.experiments.stored import *; find_results(sys.argv[1]); "
+    code = "import sys; from soccp_cli.results.stored import *; find_results(sys.argv[1]); "
     subprocess.run(
         [sys.executable, "-c", code + "assert 'numba' not in sys.modules", FORMAT_1], check=True
     )

@@ -5,8 +5,8 @@ from scipy.io import loadmat
 from scipy.sparse.linalg import aslinearoperator
 
 from soccp_cli import InputError, Problem, read_problem, solve, write_problem
-from soccp_cli.core.gram import Gram
 from soccp_cli.instances import saving
+from soccp_cli.linalg.gram import Gram
 from tests import samples
 
 ARRAYS = ["p.npz", "p.mat", "p.json", "P.MAT.gz"]

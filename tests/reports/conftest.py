@@ -7,9 +7,9 @@ import yaml
 from click.testing import CliRunner
 
 from soccp_cli.cli.main import main
-from soccp_cli.experiments import folder as layout
-from soccp_cli.experiments.cells import cell, line
-from soccp_cli.experiments.stored import find_results
+from soccp_cli.results import folder as layout
+from soccp_cli.results.cells import cell, line
+from soccp_cli.results.stored import find_results
 
 PLAIN_RUN = {
     "problem": 1, "repeat": 1, "solver": "a", "status": "solved", "iterations": 1, "nf": 1,

@@ -4,7 +4,7 @@ import subprocess
 import numpy as np
 import pytest
 
-from soccp_cli.core.errors import InputError
+from soccp_cli.base.errors import InputError
 from soccp_cli.reports.curves import build_plot
 from soccp_cli.reports.defaults import figures_of
 from soccp_cli.reports.figures import render

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from soccp_cli.core.errors import OptionError
-from soccp_cli.experiments.layouts import Claim, Figure, Table, Value
+from soccp_cli.base.errors import OptionError
+from soccp_cli.results.layouts import Claim, Figure, Table, Value
 
 
 def test_the_second_side_of_a_ratio_inherits_what_it_does_not_set():

@@ -1,7 +1,7 @@
 import pytest
 
-from soccp_cli.experiments.stored import find_results
 from soccp_cli.reports.tables import build_table
+from soccp_cli.results.stored import find_results
 
 # The paper's own cells, in the first row of each table and in the order of its columns.
 FIRST_ROWS = {

@@ -1,7 +1,7 @@
 import pytest
 
-from soccp_cli.core.errors import InputError
-from soccp_cli.core.result import Status
+from soccp_cli.base.errors import InputError
+from soccp_cli.driver.result import Status
 from soccp_cli.reports.cells import write_number
 from soccp_cli.reports.defaults import tables_of
 from soccp_cli.reports.tables import build_table

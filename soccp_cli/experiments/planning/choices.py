@@ -5,8 +5,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
-from soccp_cli.core.errors import InputError, OptionError
-from soccp_cli.core.options import Options, canonical
+from soccp_cli.base.errors import InputError, OptionError
+from soccp_cli.base.options import Options, canonical
+from soccp_cli.driver.solver import Solver
+from soccp_cli.driver.stop import Stop
 from soccp_cli.experiments.planning.paths import (
     ABSENT,
     Path,
@@ -20,10 +22,8 @@ from soccp_cli.experiments.planning.settings import TIME_LIMIT, Settings
 from soccp_cli.experiments.planning.sources import Files
 from soccp_cli.experiments.planning.variations import PROBLEM, SOLVER, Change, case_items
 from soccp_cli.experiments.reading.config import Entry, Experiment, sweep_axes
-from soccp_cli.experiments.reading.document import Place, folded
 from soccp_cli.instances.generator import Generator
-from soccp_cli.solvers.solver import Solver
-from soccp_cli.solvers.stop import Stop
+from soccp_cli.results.document import Place, folded
 
 _GENERATOR, _FILES = (PROBLEM, "generator"), (PROBLEM, "files")
 

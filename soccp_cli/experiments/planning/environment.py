@@ -13,11 +13,12 @@ from pathlib import Path
 from tempfile import NamedTemporaryFile
 from typing import Any
 
-from soccp_cli.experiments.folder import KEY_DIGITS
+from soccp_cli.results.folder import KEY_DIGITS
 
 PACKAGE = Path(__file__).resolve().parents[2]
 
-_COMPUTING = ("core", "functions", "linalg", "solvers", "instances")
+# Any other file can change a result, so a folder that is added or renamed counts by default.
+_PRESENTING = ("cli", "configs", "reports", "results")
 _NUMERICAL = ("numpy", "scipy", "numba", "llvmlite")
 _PEERS = ("clarabel", "scs", "qoco", "ecos")
 
@@ -46,12 +47,17 @@ def package_version(name: str) -> str | None:
         return None
 
 
+def computing_files(package: Path) -> list[Path]:
+    """The source files that can change a result: all but those that only store or show one."""
+    files = sorted(package.rglob("*.py"))
+    return [file for file in files if file.relative_to(package).parts[0] not in _PRESENTING]
+
+
 def environment() -> dict[str, Any]:
     """This installation and this kind of machine, as meta.json shows them."""
-    sources = [path for name in _COMPUTING for path in sorted((PACKAGE / name).rglob("*.py"))]
     packages = {name: package_version(name) for name in ("soccp", *_NUMERICAL, *_PEERS)}
     return {
-        "code": digest_files([*sources, PACKAGE / "experiments/running/attempt.py"]),
+        "code": digest_files(computing_files(PACKAGE)),
         "packages": {"python": platform.python_version()}
         | {k: v for k, v in packages.items() if v},
         "processor": _processor(),

@@ -5,7 +5,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from soccp_cli.core.errors import InputError, OptionError
+from soccp_cli.base.errors import InputError, OptionError
 from soccp_cli.experiments.planning.plugins import reason
 from soccp_cli.experiments.planning.sources import Files
 from soccp_cli.instances.generator import Generator

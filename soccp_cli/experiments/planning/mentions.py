@@ -9,16 +9,16 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
 
-from soccp_cli.core.errors import OptionError, suggestion
-from soccp_cli.core.options import Options, canonical
-from soccp_cli.experiments.folder import NAMES, OUTCOME, STATUSES, find_column
-from soccp_cli.experiments.layouts import Figure, Key, Measure, Summary, as_number
+from soccp_cli.base.errors import OptionError, suggestion
+from soccp_cli.base.options import Options, canonical
+from soccp_cli.driver.solver import Solver
 from soccp_cli.experiments.planning.environment import PACKAGE
 from soccp_cli.experiments.planning.variations import Keys
 from soccp_cli.experiments.reading.config import Experiment, listed
-from soccp_cli.experiments.reading.document import Place
 from soccp_cli.instances.generator import Generator
-from soccp_cli.solvers.solver import Solver
+from soccp_cli.results.document import Place
+from soccp_cli.results.folder import NAMES, OUTCOME, STATUSES, find_column
+from soccp_cli.results.layouts import Figure, Key, Measure, Summary, as_number
 
 Mention = tuple[Place, str, object]  # where it is written, a column, and a condition on it if any
 
@@ -84,7 +84,7 @@ class _Columns:
     @cached_property
     def _quoted(self) -> set[str]:
         """The code that records a fact or a count has its name in quotes."""
-        folders = (PACKAGE / "solvers", PACKAGE / "instances" / "generators")
+        folders = (PACKAGE / "driver", PACKAGE / "methods", PACKAGE / "instances" / "generators")
         files = {file for folder in folders for file in folder.rglob("*.py")}
         for kind in (Solver, Generator):
             modules = (sys.modules.get(part.__module__) for part in kind.registry.all().values())

@@ -8,10 +8,10 @@ from typing import Any, Union, get_args, get_origin
 from pydantic.fields import FieldInfo
 from pydantic_core import to_jsonable_python
 
-from soccp_cli.core.errors import OptionError
-from soccp_cli.core.options import Options, canonical
-from soccp_cli.core.registry import Part
-from soccp_cli.solvers.stop import Stop
+from soccp_cli.base.errors import OptionError
+from soccp_cli.base.options import Options, canonical
+from soccp_cli.base.registry import Part
+from soccp_cli.driver.stop import Stop
 
 Path = tuple[str, ...]
 

@@ -7,8 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from soccp_cli.core.errors import OptionError
-from soccp_cli.experiments.cells import cell, text
+from soccp_cli.base.errors import OptionError
 from soccp_cli.experiments.planning import paths
 from soccp_cli.experiments.planning.choices import Choice, Choices, entry_settings
 from soccp_cli.experiments.planning.environment import digest, digest_files
@@ -33,6 +32,7 @@ from soccp_cli.experiments.planning.variations import (
     shown,
 )
 from soccp_cli.experiments.reading.config import Entry, Experiment, require_few_tasks
+from soccp_cli.results.cells import cell, text
 
 _CASE_DIGITS = 15  # of the digest that seeds a case's random stream
 

@@ -7,7 +7,7 @@ import traceback
 from pathlib import Path
 from types import ModuleType
 
-from soccp_cli.core.errors import InputError
+from soccp_cli.base.errors import InputError
 
 
 def load_plugin(path: Path) -> ModuleType:

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from soccp_cli.core.options import Options, canonical
-from soccp_cli.core.registry import Part
+from soccp_cli.base.options import Options, canonical
+from soccp_cli.base.registry import Part
 from soccp_cli.experiments.planning.environment import digest, digest_files, package_version
 
 _LIBRARY = "soccp_cli"
@@ -37,7 +37,7 @@ class Provenance:
             bases = (base.__module__ for base in kind.__mro__ if issubclass(base, Part))
             modules = dict.fromkeys(name for name in bases if name.split(".")[0] != _LIBRARY)
             self._digests[kind] = [self._of_module(name) for name in modules]
-            if kind.__module__.startswith(f"{_LIBRARY}.solvers.peers."):
+            if kind.__module__.startswith(f"{_LIBRARY}.methods.peers."):
                 self._digests[kind].append(package_version(kind.name))
         return self._digests[kind]
 

@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from soccp_cli.core.errors import OptionError
-from soccp_cli.core.options import canonical
-from soccp_cli.experiments.folder import PUBLISHED
+from soccp_cli.base.errors import OptionError
+from soccp_cli.base.options import canonical
 from soccp_cli.experiments.planning.choices import Choices
 from soccp_cli.experiments.planning.paths import plain
 from soccp_cli.experiments.planning.privacy import shareable
 from soccp_cli.experiments.reading.config import Entry, Experiment, listed
-from soccp_cli.experiments.reading.scalars import read_scalar
 from soccp_cli.experiments.reading.shipped import shipped_folder
-from soccp_cli.experiments.sheet import read_sheet
+from soccp_cli.results.folder import PUBLISHED
+from soccp_cli.results.scalars import read_scalar
+from soccp_cli.results.sheet import read_sheet
 
 
 class Resolved(NamedTuple):

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
-from soccp_cli.core.errors import OptionError, suggestion
-from soccp_cli.core.options import canonical
-from soccp_cli.experiments.cells import text
+from soccp_cli.base.errors import OptionError, suggestion
+from soccp_cli.base.options import canonical
 from soccp_cli.experiments.planning.variations import Keys, shown
 from soccp_cli.experiments.reading.config import Entry, listed
+from soccp_cli.results.cells import text
 
 _ALWAYS = ("problem", "repeat")
 

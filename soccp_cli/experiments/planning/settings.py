@@ -4,9 +4,9 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
-from soccp_cli.core.errors import OptionError
-from soccp_cli.core.options import Options
-from soccp_cli.solvers.stop import Stop
+from soccp_cli.base.errors import OptionError
+from soccp_cli.base.options import Options
+from soccp_cli.driver.stop import Stop
 
 TIME_LIMIT = 3600.0  # where a config sets none, so that a hang cannot take the whole night
 

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from soccp_cli.core.errors import OptionError
-from soccp_cli.core.options import Options
+from soccp_cli.base.errors import OptionError
+from soccp_cli.base.options import Options
 from soccp_cli.experiments.reading.config import Experiment, Many
 
 

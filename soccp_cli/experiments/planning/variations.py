@@ -4,15 +4,15 @@ import itertools
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from soccp_cli.core.errors import OptionError, suggestion
-from soccp_cli.core.options import Options, canonical
-from soccp_cli.core.registry import Part
-from soccp_cli.experiments.cells import cell, text
-from soccp_cli.experiments.folder import LAST, NAMES, OUTCOME
+from soccp_cli.base.errors import OptionError, suggestion
+from soccp_cli.base.options import Options, canonical
+from soccp_cli.base.registry import Part
 from soccp_cli.experiments.planning.paths import Path, changed, plain
 from soccp_cli.experiments.planning.privacy import without_folders
 from soccp_cli.experiments.reading.config import sweep_axes
-from soccp_cli.experiments.reading.document import Place, folded
+from soccp_cli.results.cells import cell, text
+from soccp_cli.results.document import Place, folded
+from soccp_cli.results.folder import LAST, NAMES, OUTCOME
 
 PROBLEM, SOLVER, LABEL = "problem", "solver", ("label",)
 OF_PROBLEMS = (PROBLEM, "seed", "repeats")

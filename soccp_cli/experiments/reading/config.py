@@ -9,14 +9,14 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, field_validator
 
-from soccp_cli.core.errors import InputError, OptionError
-from soccp_cli.core.options import Options, canonical
-from soccp_cli.experiments.layouts import Claim, Figure, Table
-from soccp_cli.experiments.reading.document import Document, Place, read_document
+from soccp_cli.base.errors import InputError, OptionError
+from soccp_cli.base.options import Options, canonical
 from soccp_cli.experiments.reading.overrides import override
+from soccp_cli.results.document import Document, Place, read_document
+from soccp_cli.results.folder import SETTINGS
+from soccp_cli.results.layouts import Claim, Figure, Table
 
 MAX_TASKS = 1_000_000
-SETTINGS = ("stop", "start", "scale")  # what a solver's entry may set beside the method's options
 
 
 def listed(value: Any) -> list[Any]:

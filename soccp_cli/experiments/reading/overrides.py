@@ -3,9 +3,9 @@
 from collections.abc import Collection
 from typing import Any
 
-from soccp_cli.core.errors import InputError, suggestion
-from soccp_cli.core.options import canonical
-from soccp_cli.experiments.reading.document import Document, Place, folded, parse
+from soccp_cli.base.errors import InputError, suggestion
+from soccp_cli.base.options import canonical
+from soccp_cli.results.document import Document, Place, folded, parse
 
 # The key that a bare name stands for, so that `merit: kk` can be given a `merit.lam`.
 _NAMED_BY = {"problem": "generator", "stop": "rule", "line_search": "rule"}

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from soccp_cli.core.errors import InputError, suggestion
+from soccp_cli.base.errors import InputError, suggestion
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 _SUFFIXES = (".yaml", ".yml")

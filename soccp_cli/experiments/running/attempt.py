@@ -13,11 +13,10 @@ from typing import Any
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from soccp_cli.core.errors import InputError, NotApplicableError
-from soccp_cli.core.problem import Problem
-from soccp_cli.core.result import Result
-from soccp_cli.experiments.cells import cell
-from soccp_cli.experiments.folder import MEASURES
+from soccp_cli.base.errors import InputError, NotApplicableError
+from soccp_cli.driver.result import Result
+from soccp_cli.driver.solve import drive
+from soccp_cli.driver.solver import Solver
 from soccp_cli.experiments.planning.environment import PACKAGE
 from soccp_cli.experiments.planning.orders import Outcome, Recipe, Setup, Source
 from soccp_cli.experiments.planning.plugins import reason
@@ -26,8 +25,9 @@ from soccp_cli.experiments.planning.settings import TIME_LIMIT, Settings
 from soccp_cli.experiments.planning.sources import Files
 from soccp_cli.experiments.running.alarm import Alarm
 from soccp_cli.instances.generator import Generator, Instance
-from soccp_cli.solvers.driver import drive
-from soccp_cli.solvers.solver import Solver
+from soccp_cli.problems.problem import Problem
+from soccp_cli.results.cells import cell
+from soccp_cli.results.folder import MEASURES
 
 # A method is asked to stop at its time limit, and is stopped by force after this much more.
 _OVERRUN_SHARE, _OVERRUN_SECONDS = 0.5, 5.0

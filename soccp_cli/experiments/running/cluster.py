@@ -13,7 +13,7 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from soccp_cli.core.errors import InputError
+from soccp_cli.base.errors import InputError
 from soccp_cli.experiments.planning.environment import decisive, environment
 from soccp_cli.experiments.planning.orders import Order, Outcome, Setup
 from soccp_cli.experiments.planning.plugins import reason

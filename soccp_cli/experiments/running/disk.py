@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from soccp_cli.core.errors import InputError
-from soccp_cli.experiments.folder import LOCK
+from soccp_cli.base.errors import InputError
+from soccp_cli.results.folder import LOCK
 
 _SYNC_SECONDS = 5.0
 

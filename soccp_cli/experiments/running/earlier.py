@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from soccp_cli.core.errors import InputError
-from soccp_cli.experiments import folder as layout
-from soccp_cli.experiments.cells import cell, line
+from soccp_cli.base.errors import InputError
 from soccp_cli.experiments.running.disk import replace
-from soccp_cli.experiments.sheet import Columns
+from soccp_cli.results import folder as layout
+from soccp_cli.results.cells import cell, line
+from soccp_cli.results.sheet import Columns
 
 _OURS = (layout.RUNS, layout.TRACES, layout.CONFIG, layout.PUBLISHED, layout.META)
 

@@ -17,7 +17,7 @@ from contextlib import suppress
 from multiprocessing import Pipe
 from typing import Self
 
-from soccp_cli.core.errors import InputError
+from soccp_cli.base.errors import InputError
 from soccp_cli.experiments.planning.orders import Order, Outcome, Setup
 
 _TICK = 0.25  # seconds between looks at silent workers

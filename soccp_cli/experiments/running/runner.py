@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
 
-from soccp_cli.experiments.folder import FORMAT, KEY_DIGITS
 from soccp_cli.experiments.planning.environment import decisive, digest, environment, machine
 from soccp_cli.experiments.planning.orders import Order, Outcome, Setup, Source
 from soccp_cli.experiments.planning.plan import Plan
@@ -21,6 +20,7 @@ from soccp_cli.experiments.running.earlier import (
 )
 from soccp_cli.experiments.running.pool import Pool
 from soccp_cli.experiments.running.store import Store
+from soccp_cli.results.folder import FORMAT, KEY_DIGITS
 
 
 class Backend(Protocol):

@@ -7,12 +7,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from soccp_cli.experiments import folder as layout
-from soccp_cli.experiments.cells import cell, line, text
 from soccp_cli.experiments.planning.orders import Outcome
 from soccp_cli.experiments.planning.plan import Plan
 from soccp_cli.experiments.running.disk import Log, replace
 from soccp_cli.experiments.running.earlier import Earlier, sheet_of
+from soccp_cli.results import folder as layout
+from soccp_cli.results.cells import cell, line, text
 
 
 class Store:

@@ -10,7 +10,7 @@ import sys
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
-from soccp_cli.core.errors import InputError
+from soccp_cli.base.errors import InputError
 from soccp_cli.experiments.planning.environment import digest_files
 from soccp_cli.experiments.planning.orders import Order, Setup
 from soccp_cli.experiments.planning.plugins import load_plugin

@@ -6,8 +6,8 @@ from typing import Any, BinaryIO
 import numpy as np
 from scipy import sparse
 
-from soccp_cli.core.arrays import Indices, Vector, as_matrix
-from soccp_cli.core.errors import InputError
+from soccp_cli.base.arrays import Indices, Vector, as_matrix
+from soccp_cli.base.errors import InputError
 from soccp_cli.instances.formats.conic import Domain, Kind, Model, Translated
 from soccp_cli.instances.formats.limits import MAX_DIMENSION, MAX_ENTRIES
 from soccp_cli.instances.formats.tokens import Tokens

@@ -10,10 +10,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
-from soccp_cli.core.arrays import Matrix, Vector, as_matrix, as_vector
-from soccp_cli.core.contact import Contacts, require_contacts
-from soccp_cli.core.errors import InputError
+from soccp_cli.base.arrays import Matrix, Vector, as_matrix, as_vector
+from soccp_cli.base.errors import InputError
 from soccp_cli.instances.formats.limits import MAX_ENTRIES, require_within
+from soccp_cli.problems.contact import Contacts, require_contacts
 
 _ASYMMETRY = 1e-6  # of the largest entry: text files keep only six or seven digits
 _SOLVE_ERROR = 1e-6  # a solve that misses its right-hand side by more shows a singular matrix

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from soccp_cli.core.arrays import Indices, Matrix, Vector, as_matrix, as_vector
-from soccp_cli.core.cone import Cone
-from soccp_cli.core.errors import InputError
-from soccp_cli.core.problem import Point, Proof
-from soccp_cli.core.program import Program
+from soccp_cli.base.arrays import Indices, Matrix, Vector, as_matrix, as_vector
+from soccp_cli.base.errors import InputError
+from soccp_cli.cones.cone import Cone
+from soccp_cli.problems.problem import Point, Proof
+from soccp_cli.problems.program import Program
 
 
 class Kind(IntEnum):

@@ -9,13 +9,13 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from soccp_cli.core.affine import Affine
-from soccp_cli.core.arrays import Matrix
-from soccp_cli.core.errors import InputError
-from soccp_cli.core.gram import Gram
-from soccp_cli.core.operators import explicit, is_symmetric
+from soccp_cli.base.arrays import Matrix
+from soccp_cli.base.errors import InputError
 from soccp_cli.instances.formats.conic import Domain, Kind, Model
 from soccp_cli.instances.formats.limits import MAX_ENTRIES, require_within
+from soccp_cli.linalg.gram import Gram
+from soccp_cli.linalg.operators import explicit, is_symmetric
+from soccp_cli.problems.affine import Affine
 
 _NEGATIVE = 1e-7  # of the top eigenvalue; data stored with seven digits go this far below zero
 _NEGLIGIBLE = 1e-14

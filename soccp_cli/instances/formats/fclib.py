@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from soccp_cli.core.arrays import Matrix, as_vector
-from soccp_cli.core.contact import Contacts
-from soccp_cli.core.errors import InputError
+from soccp_cli.base.arrays import Matrix, as_vector
+from soccp_cli.base.errors import InputError
 from soccp_cli.instances.formats.condense import global_contacts, without_equalities
 from soccp_cli.instances.formats.hdf5 import Group
 from soccp_cli.instances.formats.indices import from_compressed, from_triplets
+from soccp_cli.problems.contact import Contacts
 
 _BY_ROWS, _BY_COLUMNS = -2, -1
 

@@ -9,7 +9,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from soccp_cli.core.errors import InputError
+from soccp_cli.base.errors import InputError
 from soccp_cli.instances.formats.limits import (
     MAX_BYTES,
     damaged,

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from soccp_cli.core.arrays import Indices, Matrix, as_vector
-from soccp_cli.core.errors import InputError
+from soccp_cli.base.arrays import Indices, Matrix, as_vector
+from soccp_cli.base.errors import InputError
 from soccp_cli.instances.formats.limits import MAX_DIMENSION, MAX_ENTRIES, require_within
 
 

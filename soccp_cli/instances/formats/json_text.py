@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from soccp_cli.core.errors import InputError
+from soccp_cli.base.errors import InputError
 from soccp_cli.instances.formats.tokens import LineError
 
 _STRING_OR_COMMENT = re.compile(rb'("(?:[^"\\\n]|\\.)*+"?)|(?:#|//).*')

@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Iterable, Iterator
 from textwrap import shorten
 
-from soccp_cli.core.errors import InputError
+from soccp_cli.base.errors import InputError
 
 MAX_BYTES = 2**30
 """Of a file, and of all that is decompressed from it."""

@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from scipy.io import savemat
 
-from soccp_cli.core.errors import InputError
+from soccp_cli.base.errors import InputError
 from soccp_cli.instances.formats.hdf5 import Group
 from soccp_cli.instances.formats.indices import from_compressed
 from soccp_cli.instances.formats.limits import (

@@ -5,19 +5,19 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from soccp_cli.core.affine import Affine
-from soccp_cli.core.arrays import as_vector
-from soccp_cli.core.cone import Cone
-from soccp_cli.core.contact import Contacts, Coulomb
-from soccp_cli.core.errors import InputError
-from soccp_cli.core.operators import explicit
-from soccp_cli.core.problem import Problem
-from soccp_cli.core.program import Program
-from soccp_cli.core.quadratic import WithObjective
+from soccp_cli.base.arrays import as_vector
+from soccp_cli.base.errors import InputError
+from soccp_cli.cones.cone import Cone
 from soccp_cli.instances.formats import sedumi
 from soccp_cli.instances.formats.conic import Model
 from soccp_cli.instances.formats.indices import from_compressed, from_triplets
 from soccp_cli.instances.formats.limits import MAX_DIMENSION, require_within
+from soccp_cli.linalg.operators import explicit
+from soccp_cli.problems.affine import Affine
+from soccp_cli.problems.contact import Contacts, Coulomb
+from soccp_cli.problems.problem import Problem
+from soccp_cli.problems.program import Program
+from soccp_cli.problems.quadratic import WithObjective
 
 NAMES = ("M", "q", "cones", "free", "W", "mu", *sedumi.NAMES)
 _MATRICES = ("M", "W", "A", "At")

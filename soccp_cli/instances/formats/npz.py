@@ -11,7 +11,7 @@ from typing import IO, Any, BinaryIO
 import numpy as np
 from numpy.lib import format as npy
 
-from soccp_cli.core.errors import InputError
+from soccp_cli.base.errors import InputError
 from soccp_cli.instances.formats.limits import MAX_BYTES, MAX_ENTRIES, damaged, require_within
 
 _DAMAGE = (

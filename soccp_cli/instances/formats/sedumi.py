@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from soccp_cli.core.arrays import Matrix, Vector, as_matrix, as_vector
-from soccp_cli.core.cone import Cone
-from soccp_cli.core.errors import InputError
+from soccp_cli.base.arrays import Matrix, Vector, as_matrix, as_vector
+from soccp_cli.base.errors import InputError
+from soccp_cli.cones.cone import Cone
 from soccp_cli.instances.formats.conic import Domain, Kind, Model, Translated
 from soccp_cli.instances.formats.indices import whole_numbers
 from soccp_cli.instances.formats.limits import MAX_DIMENSION, require_within

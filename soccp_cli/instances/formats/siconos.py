@@ -9,14 +9,14 @@ from contextlib import suppress
 
 import numpy as np
 
-from soccp_cli.core.cone import Cone
-from soccp_cli.core.contact import Contacts, require_contacts
-from soccp_cli.core.errors import InputError
-from soccp_cli.core.quadratic import WithObjective
+from soccp_cli.base.errors import InputError
+from soccp_cli.cones.cone import Cone
 from soccp_cli.instances.formats.condense import global_contacts
 from soccp_cli.instances.formats.limits import MAX_DIMENSION
 from soccp_cli.instances.formats.siconos_matrix import STORAGES, read_matrix
 from soccp_cli.instances.formats.tokens import Tokens
+from soccp_cli.problems.contact import Contacts, require_contacts
+from soccp_cli.problems.quadratic import WithObjective
 
 KINDS = ("lcp", "local", "global")
 

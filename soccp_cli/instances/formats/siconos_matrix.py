@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from soccp_cli.core.arrays import Indices, Matrix, Vector
+from soccp_cli.base.arrays import Indices, Matrix, Vector
 from soccp_cli.instances.formats.limits import MAX_DIMENSION, MAX_ENTRIES
 from soccp_cli.instances.formats.tokens import Tokens
 

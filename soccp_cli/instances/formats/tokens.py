@@ -7,8 +7,8 @@ from typing import NoReturn
 
 import numpy as np
 
-from soccp_cli.core.arrays import Indices, Vector
-from soccp_cli.core.errors import InputError
+from soccp_cli.base.arrays import Indices, Vector
+from soccp_cli.base.errors import InputError
 
 _COMMENT = re.compile(rb"#[^\n]*")
 _FIRST_WORD = re.compile(rb"(?:\s++|#[^\n]*+)*+([^\s#]{1,40})")

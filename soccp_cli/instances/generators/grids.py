@@ -6,12 +6,12 @@ import numpy as np
 from pydantic import Field
 from scipy import sparse
 
-from soccp_cli.core.arrays import Matrix, Vector
-from soccp_cli.core.cone import Cone
-from soccp_cli.core.problem import Problem
-from soccp_cli.core.registry import register
+from soccp_cli.base.arrays import Matrix, Vector
+from soccp_cli.base.registry import register
+from soccp_cli.cones.cone import Cone
 from soccp_cli.instances.generator import Generator
 from soccp_cli.instances.planting import planted
+from soccp_cli.problems.problem import Problem
 
 _WAVES = 3
 

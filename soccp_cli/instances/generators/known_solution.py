@@ -5,11 +5,11 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from soccp_cli.core.arrays import Matrix, Vector
-from soccp_cli.core.cone import Cone
-from soccp_cli.core.problem import Problem
-from soccp_cli.core.registry import register
+from soccp_cli.base.arrays import Matrix, Vector
+from soccp_cli.base.registry import register
+from soccp_cli.cones.cone import Cone
 from soccp_cli.instances.generator import Cones, Generator, Instance
+from soccp_cli.problems.problem import Problem
 
 _MATRICES = 6  # dense ones that are alive at once
 _SINGULAR_FROM = 0.1

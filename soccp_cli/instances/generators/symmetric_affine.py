@@ -7,12 +7,12 @@ import numpy as np
 from pydantic import Field
 from scipy import sparse
 
-from soccp_cli.core.arrays import Indices, Matrix, csr_arrays
-from soccp_cli.core.compiled import kernel
-from soccp_cli.core.gram import Gram
-from soccp_cli.core.problem import Problem
-from soccp_cli.core.registry import register
+from soccp_cli.base.arrays import Indices, Matrix, csr_arrays
+from soccp_cli.base.compiled import kernel
+from soccp_cli.base.registry import register
 from soccp_cli.instances.generator import Cones, Generator, Instance
+from soccp_cli.linalg.gram import Gram
+from soccp_cli.problems.problem import Problem
 
 # From this density of N, a product with M is the quicker. M is then formed here, and not on the
 # clock of every solve.

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from soccp_cli.core.arrays import Vector
-from soccp_cli.core.errors import OptionError
-from soccp_cli.core.problem import Problem
-from soccp_cli.core.registry import register
+from soccp_cli.base.arrays import Vector
+from soccp_cli.base.errors import OptionError
+from soccp_cli.base.registry import register
 from soccp_cli.instances.generator import Generator, Instance
+from soccp_cli.problems.problem import Problem
 
 
 @register("tang-socp")

@@ -4,12 +4,12 @@ import numpy as np
 from pydantic import Field
 from scipy import sparse
 
-from soccp_cli.core.cone import Cone
-from soccp_cli.core.problem import Problem
-from soccp_cli.core.registry import register
+from soccp_cli.base.registry import register
+from soccp_cli.cones.cone import Cone
 from soccp_cli.instances.generator import Cones, Generator
 from soccp_cli.instances.generators.symmetric_affine import random_sparse
 from soccp_cli.instances.planting import interior_point, planted
+from soccp_cli.problems.problem import Problem
 
 
 @register("skew-affine")

@@ -4,10 +4,10 @@ from typing import Literal
 
 import numpy as np
 
-from soccp_cli.core.arrays import Matrix, Vector
-from soccp_cli.core.problem import Problem
-from soccp_cli.core.registry import register
+from soccp_cli.base.arrays import Matrix, Vector
+from soccp_cli.base.registry import register
 from soccp_cli.instances.generator import Generator, Instance
+from soccp_cli.problems.problem import Problem
 
 Name = Literal[
     "hayashi",

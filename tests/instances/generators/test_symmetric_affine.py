@@ -5,8 +5,8 @@ import pytest
 from scipy import sparse
 
 from soccp_cli import InputError
-from soccp_cli.core.operators import explicit
 from soccp_cli.instances.generators.symmetric_affine import SymmetricAffine
+from soccp_cli.linalg.operators import explicit
 
 
 def draw(repeat=0, case=0, **options):

@@ -1,0 +1,1 @@
+"""Second-order cones: their algebra, block Jacobians, scalings, smoothing and merit functions."""

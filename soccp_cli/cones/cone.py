@@ -1,0 +1,211 @@
+"""A product of second-order cones {(x1, x2): ‖x2‖ ≤ x1}, after some free variables.
+
+Kernels take the cone as `offsets`: block i is x[offsets[i]:offsets[i + 1]], and the free variables
+are x[:offsets[0]]. The dual cone has the same blocks, and zero in place of the free variables.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy.linalg.blas import dnrm2
+
+from soccp_cli.base.arrays import Indices, Vector, as_vector
+from soccp_cli.base.compiled import kernel
+from soccp_cli.base.errors import InputError
+from soccp_cli.cones.triples import are_triples, project_triples, residual_of_triples
+
+_MAX_DIMENSION = 2**31 - 1
+_LEAST_SQUARE = 1e-280
+
+
+class Cone:
+    """Block sizes and offsets, and the Jordan algebra of all blocks at once."""
+
+    def __init__(self, sizes: Any, free: Any = 0) -> None:
+        blocks = as_vector(sizes, "cones")
+        bad = np.flatnonzero((blocks < 1) | (blocks != np.floor(blocks)))
+        if bad.size:
+            raise InputError(
+                f"cones must be whole numbers of at least 1, but cones[{bad[0]}] is "
+                f"{blocks[bad[0]]:g}"
+            )
+        count = as_vector(free, "free", 1)[0]
+        if count < 0 or count != int(count):
+            raise InputError(f"free must be a whole number of at least 0, not {free}")
+        if count + blocks.sum() > _MAX_DIMENSION:
+            raise InputError(f"cones and free add up to more than the limit of {_MAX_DIMENSION}")
+        self.free = int(count)
+        self.sizes: Indices = blocks.astype(np.int64)
+        self.offsets: Indices = np.cumsum(np.append(self.free, self.sizes)).astype(np.uint32)
+        self.dim = int(self.offsets[-1])
+
+    def __repr__(self) -> str:
+        return f"Cone({self.sizes.size} blocks, dim={self.dim}, free={self.free})"
+
+    @property
+    def heads(self) -> Indices:
+        """The index of each block's first entry."""
+        return self.offsets[:-1]
+
+    def require_dim(self, dim: int, what: str) -> None:
+        """Refuse data of another dimension. `what` reads like "M has 5 rows"."""
+        if dim != self.dim:
+            parts = f"cones and the {self.free} free variables" if self.free else "cones"
+            raise InputError(f"the sizes of the {parts} add up to {self.dim}, but {what}")
+
+    def largest(self, x: Vector) -> Vector:
+        """In each entry, the largest magnitude of its block. A free variable is its own block."""
+        starts = np.r_[: self.free, self.heads].astype(np.int64)
+        return np.repeat(np.maximum.reduceat(np.abs(x), starts), np.diff(starts, append=self.dim))
+
+    def identity(self) -> Vector:
+        """e: 1 at each head, 0 elsewhere."""
+        e = np.zeros(self.dim)
+        e[self.heads] = 1.0
+        return e
+
+    def project(self, x: Vector) -> Vector:
+        """The nearest point of the cone. Free variables stay as they are."""
+        out = np.empty(self.dim)
+        project(self.offsets, self.checked(x), out)
+        return out
+
+    def project_dual(self, x: Vector) -> Vector:
+        """The nearest point of the dual cone, which is zero on the free variables."""
+        out = self.project(x)
+        out[: self.free] = 0.0
+        return out
+
+    def spectral_values(self, x: Vector) -> tuple[Vector, Vector]:
+        """x1 − ‖x2‖ and x1 + ‖x2‖ of each block."""
+        lower, upper = np.empty(self.sizes.size), np.empty(self.sizes.size)
+        _spectral_values(self.offsets, self.checked(x), lower, upper)
+        return lower, upper
+
+    def product(self, x: Vector, y: Vector) -> Vector:
+        """The Jordan product x∘y, with zero on the free variables."""
+        out = np.zeros(self.dim)
+        jordan_product(self.offsets, self.checked(x), self.checked(y), out)
+        return out
+
+    def natural_residual(self, z: Vector, F: Vector) -> Vector:
+        """z − P(z − F), which is zero exactly where z and F are complementary."""
+        out = np.empty(self.dim)
+        natural_residual(self.offsets, self.checked(z), self.checked(F), out)
+        return out
+
+    def residual_norm(self, z: Vector, F: Vector) -> float:
+        """‖z − P(z − F)‖."""
+        residual = self.natural_residual(z, F)
+        squared = dot(residual, residual)
+        if _LEAST_SQUARE < squared < math.inf:
+            return math.sqrt(squared)
+        # Squares may have left the range of floats. The residual is homogeneous, so rescale.
+        size = float(np.maximum(np.abs(z), np.abs(F)).max(initial=0.0))
+        if not 0.0 < size < math.inf:
+            return math.sqrt(squared)
+        unit = math.ldexp(0.5, math.frexp(size)[1])
+        return unit * norm(self.natural_residual(np.divide(z, unit), np.divide(F, unit)))
+
+    def checked(self, x: Vector) -> Vector:
+        """x as a kernel needs it: kernels do not check bounds, and plug-ins pass anything."""
+        if np.shape(x) != (self.dim,):
+            raise InputError(f"the cone has {self.dim} entries, but the vector is {np.shape(x)}")
+        return np.ascontiguousarray(x, dtype=np.float64)
+
+
+def norm(x: Vector) -> float:
+    """‖x‖, also where the squares of its entries overflow or underflow."""
+    return float(dnrm2(x)) if x.size else 0.0
+
+
+@kernel(reorder=True)
+def dot(x: Vector, y: Vector) -> float:
+    """x'y, without the call overhead or the threads of BLAS."""
+    total = 0.0
+    for i in range(x.size):
+        total += x[i] * y[i]
+    return total
+
+
+@kernel(reorder=True, inline=True)
+def tail_dot(x: Vector, y: Vector, head: int, end: int) -> float:
+    """The inner product of the tails of one block."""
+    total = 0.0
+    for i in range(head + 1, end):
+        total += x[np.uint64(i)] * y[np.uint64(i)]
+    return total
+
+
+@kernel
+def project(offsets: Indices, x: Vector, out: Vector) -> None:
+    """out = P(x). The two may be the same array."""
+    for i in range(x.size):
+        out[i] = x[i]
+    project_blocks(offsets, out)
+
+
+@kernel
+def project_blocks(offsets: Indices, x: Vector) -> None:
+    """Project in place the blocks of these offsets, which may be any run of a cone's blocks."""
+    if are_triples(offsets):
+        project_triples(x[offsets[0] : offsets[-1]])
+        return
+    for block in range(offsets.size - 1):
+        head, end = offsets[block], offsets[block + 1]
+        top, norm = x[head], math.sqrt(tail_dot(x, x, head, end))
+        if norm <= top:
+            continue
+        if norm <= -top:
+            top = shrink = 0.0
+        else:
+            top = 0.5 * (top + norm)
+            shrink = top / norm
+        x[head] = top
+        for i in range(head + 1, end):
+            x[np.uint64(i)] *= shrink
+
+
+@kernel
+def jordan_product(offsets: Indices, x: Vector, y: Vector, out: Vector) -> None:
+    """out = x∘y on the blocks. `out` may be x or y."""
+    for block in range(offsets.size - 1):
+        head, end = offsets[block], offsets[block + 1]
+        x1, y1 = x[head], y[head]
+        out[head] = x1 * y1 + tail_dot(x, y, head, end)
+        for i in range(head + 1, end):
+            out[np.uint64(i)] = x1 * y[np.uint64(i)] + y1 * x[np.uint64(i)]
+
+
+@kernel
+def natural_residual(offsets: Indices, x: Vector, y: Vector, out: Vector) -> None:
+    """out = x − P(x − y), which on the free variables is y."""
+    for i in range(offsets[0]):
+        out[i] = y[i]
+    if are_triples(offsets):
+        residual_of_triples(x[offsets[0] :], y[offsets[0] :], out[offsets[0] :])
+        return
+    for i in range(offsets[0], x.size):
+        out[np.uint64(i)] = x[np.uint64(i)] - y[np.uint64(i)]
+    for block in range(offsets.size - 1):
+        head, end = offsets[block], offsets[block + 1]
+        top, norm = out[head], math.sqrt(tail_dot(out, out, head, end))
+        # The residual also equals y − P(y − x). Subtracting from the smaller of x and y keeps
+        # it from rounding to zero when the other is huge.
+        sign = -1.0 if top >= 0.0 else 1.0
+        height = 0.0 if norm <= abs(top) else 0.5 * (norm - abs(top))
+        shrink = 0.0 if height == 0.0 else sign * height / norm
+        out[head] = (y[head] if top >= 0.0 else x[head]) - height
+        for i in range(head + 1, end):
+            j = np.uint64(i)
+            out[j] = (y[j] if top >= 0.0 else x[j]) - shrink * out[j]
+
+
+@kernel
+def _spectral_values(offsets: Indices, x: Vector, lower: Vector, upper: Vector) -> None:
+    for block in range(offsets.size - 1):
+        head = offsets[block]
+        norm = math.sqrt(tail_dot(x, x, head, offsets[block + 1]))
+        lower[block] = x[head] - norm
+        upper[block] = x[head] + norm

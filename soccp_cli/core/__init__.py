@@ -1,1 +1,0 @@
-"""Cones, problems, results and the tests that judge a point."""

@@ -1,0 +1,1 @@
+"""What runs a method: the start, the limits, the stop rules and the verdict."""

@@ -1,0 +1,78 @@
+"""What a method sees of the solve in progress."""
+
+import math
+from collections import Counter
+from functools import cached_property
+
+import numpy as np
+
+from soccp_cli.base.arrays import Matrix, Vector
+from soccp_cli.base.compiled import wall_clock
+from soccp_cli.driver.stop import Judge
+from soccp_cli.driver.work import Work
+from soccp_cli.linalg.operators import Operator
+from soccp_cli.problems.affine import Affine
+from soccp_cli.problems.problem import Problem
+
+
+class Run:
+    """The problem, the start, the limits and the counters of one solve."""
+
+    def __init__(
+        self,
+        judge: Judge,
+        start: Vector,
+        *,
+        warm: bool,
+        watched: bool,
+        max_iterations: int,
+        min_step: float,
+        deadline: float,
+    ) -> None:
+        self.judge = judge
+        self.problem: Problem = judge.scaled
+        self.cone = self.problem.cone
+        self.tol = judge.stop.tol
+        self.start = start
+        """z to begin from. The method owns this array."""
+        self.warm = warm
+        """Whether the caller chose the start."""
+        self.watched = watched
+        """Whether the caller wants to see every iterate."""
+        self.max_iterations = max_iterations
+        self.min_step = min_step
+        self.deadline = deadline
+        self.iterations = 0
+        self.nf = 0
+        """`F` adds to it. So must a method that gets values of F in another way."""
+        self.counts: Counter[str] = Counter()
+        self.work = Work()
+        self.phases: list[str] = []
+        self.notes: list[str] = []
+        """Sentences for the result's message, whatever the status."""
+
+    def F(self, z: Vector) -> Vector:
+        """F(z) as a new array, counted in `nf`."""
+        self.nf += 1
+        if not isinstance(self.problem, Affine):
+            return self.problem.evaluate(z)
+        value = np.empty(self.cone.dim)
+        self.M.apply(self.cone.checked(z), value)
+        value += self.problem.q
+        return value
+
+    def jacobian(self, z: Vector, F: Vector, step: float | None = None) -> Matrix:
+        """The Jacobian at z, where the value is F: dense, CSR, or a `LinearOperator`."""
+        self.counts["jacobians"] += 1
+        return self.problem.jacobian(z, F, step)
+
+    @cached_property
+    def M(self) -> Operator:
+        """The matrix of an affine problem. Its products are not counted."""
+        assert isinstance(self.problem, Affine)
+        return self.problem.operator()
+
+    @property
+    def time_left(self) -> float:
+        """Seconds to the time limit, for a method that hands work to other code; inf if none."""
+        return max(0.0, self.deadline - wall_clock()) if self.deadline < math.inf else math.inf

@@ -1,0 +1,65 @@
+"""What a method is: frozen options, and a loop that yields its iterates to the driver."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from soccp_cli.base.arrays import Vector
+from soccp_cli.base.registry import Part, Registry
+from soccp_cli.driver.result import Status
+from soccp_cli.driver.run import Run
+from soccp_cli.problems.problem import Problem
+
+
+class Iterate(NamedTuple):
+    """A point that a method offers. The arrays may be reused once the method resumes."""
+
+    z: Vector
+    F: Vector | None = None
+    """F(z) if the method has it, which spares the driver an evaluation. It may have drifted."""
+    merit: float | None = None
+    """The method's own measure of the point, for the papers' stop rules."""
+    steps: int = 1
+    """The iterations since the last yield."""
+
+
+class Halt(Exception):
+    """Raised by a method that cannot go on. The driver checks a certificate before it trusts it."""
+
+    def __init__(
+        self, status: Status | str, reason: str = "", certificate: Vector | None = None
+    ) -> None:
+        super().__init__(reason)
+        self.status = Status(status)
+        self.reason = reason
+        self.certificate = certificate
+
+
+class Solver(Part):
+    """A method. Its fields are its options, and `iterate` is its loop."""
+
+    registry: ClassVar[Registry] = Registry("solver", "soccp_cli.methods")
+    iteration_limit: ClassVar[int] = 50_000
+    """Used when the caller sets no `max_iterations`."""
+    smallest_step: ClassVar[float] = 1e-16
+    """Used when the caller sets no `min_step`."""
+    returns_best: ClassVar[bool] = False
+    """Whether a failed solve returns the point of least residual in place of the last one."""
+
+    @abstractmethod
+    def iterate(self, run: Run) -> Iterator[Iterate]:
+        """Yield the start, then each new iterate, without end: the driver decides when to stop.
+
+        Raise `NotApplicableError` before the first yield for a form that the method cannot take.
+        """
+
+    def default_start(self, problem: Problem) -> Vector:
+        """z when the caller gives no x0."""
+        return np.zeros(problem.cone.dim)
+
+    def measure(self, problem: Problem, z: Vector, F: Vector) -> float:
+        """The method's merit function at z, computed afresh for the `merit-and-gap` rule."""
+        residual = problem.cone.residual_norm(z, F)
+        return 0.5 * residual * residual  # ** would raise on overflow

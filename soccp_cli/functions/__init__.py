@@ -1,1 +1,0 @@
-"""Merit functions and smoothing functions."""

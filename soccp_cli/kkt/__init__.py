@@ -1,0 +1,1 @@
+"""The Newton system: analyse, update, factorise, solve."""

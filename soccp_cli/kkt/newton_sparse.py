@@ -1,0 +1,123 @@
+"""Newton systems by sparse LU.
+
+A small cone's blocks are written out. A large cone keeps only its diagonals, and each of its four
+terms of rank one becomes an extra unknown: t = Rx'd and s = Ry'Jd in
+
+    [ Dx + Dy·J   Lx   Ly ] [d]   [rhs]
+    [ Rx'         −I      ] [t] = [ 0 ]
+    [ Ry'·J            −I ] [s]   [ 0 ]
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from soccp_cli.base.arrays import Indices, Matrix, Vector
+from soccp_cli.cones.cone import Cone
+from soccp_cli.cones.smoothing_blocks import DIAGONAL, LEFT, RIGHT, Blocks
+from soccp_cli.kkt.newton_matrix import Inverse, NewtonMatrix
+from soccp_cli.linalg.ordering import minimum_degree
+
+_LARGEST_WRITTEN_OUT = 8
+# Added to J's diagonal, relative to its rows. The first lets every pivot stay on the diagonal,
+# which keeps the fill low; refinement undoes it. The second only spares SuperLU a singular matrix,
+# on which it calls BLAS with illegal arguments.
+_STATIC_SHIFT, _CAREFUL_SHIFT = 1e-9, 1e-15
+# A pivot from the column of a huge cone's extra unknown would fill the factors. Scaled down, such
+# columns are the last resort.
+_HUGE = 10.0  # times √n
+_HUGE_SCALE = 2.0**-50
+_REORDER_AT = 1.05  # growth in the nonzeros of J
+
+
+class SparseLU:
+    """Factorises the Newton matrices of one solve, and orders them once."""
+
+    def __init__(self, cone: Cone) -> None:
+        self._n = cone.dim
+        large = cone.sizes > _LARGEST_WRITTEN_OUT
+        self._order = cone.dim + 4 * int(large.sum())
+        block = np.repeat(np.arange(large.size), cone.sizes)  # of each entry after the free ones
+        self._in_large = cone.free + np.flatnonzero(large[block])
+        self._extra = cone.dim + 4 * (np.cumsum(large) - 1)[block[large[block]]]
+        self._rows, self._columns = _block_entries(cone.heads[~large], cone.sizes[~large])
+        huge = cone.sizes[large] > _HUGE * np.sqrt(self._order)
+        self._scales = np.r_[np.ones(cone.dim), np.where(huge, _HUGE_SCALE, 1.0).repeat(4)]
+        self._ordered_for = -1
+        self.fill = 0
+        """The nonzeros of the last factors."""
+
+    def __call__(self, matrix: NewtonMatrix, careful: bool = False) -> Inverse | None:
+        """None if the matrix is singular. `careful` takes the largest pivots, whatever the fill."""
+        Dx, Dy, J, shift = matrix
+        if J.nnz > _REORDER_AT * self._ordered_for:
+            self._permutation, self._ordered_for = self._ordering(matrix), J.nnz
+        shift = shift + (_CAREFUL_SHIFT if careful else _STATIC_SHIFT) * _row_sizes(J)
+        J = J + sparse.diags_array(shift, format="csr")
+        order = self._permutation
+        try:
+            lu = splu(
+                self._assemble(Dx, Dy, J)[order][:, order].T,
+                permc_spec="COLAMD" if careful else "NATURAL",
+                diag_pivot_thresh=1.0 if careful else 0.0,
+                options={"SymmetricMode": not careful, "Equil": False},
+            )
+        except RuntimeError:  # exactly singular
+            return None
+        self.fill = lu.nnz
+
+        def solve(rhs: Vector) -> Vector:
+            padded = np.zeros(self._order)
+            padded[: self._n] = rhs
+            padded[order] = lu.solve(padded[order], trans="T")
+            return padded[: self._n]
+
+        return solve
+
+    def _ordering(self, matrix: NewtonMatrix) -> Indices:
+        """From the pattern, since entries that are zero at the start will not stay so."""
+        full = Blocks(matrix.Dx.cone, 1.0)
+        full.parts[:] = 1.0
+        pattern = abs(self._assemble(full, full, abs(matrix.J)))
+        pattern = sparse.csr_array(pattern + pattern.T)
+        return minimum_degree(pattern.indptr, pattern.indices)
+
+    def _assemble(self, Dx: Blocks, Dy: Blocks, J: Matrix) -> Matrix:
+        at, extra = self._in_large, np.arange(self._n, self._order)
+        border = [(extra, extra, -self._scales[extra])]
+        for k, left in enumerate([*Dx.parts[LEFT:RIGHT], *Dy.parts[LEFT:RIGHT]]):
+            border.append((at, self._extra + k, self._scales[self._extra] * left[at]))
+        J = sparse.csr_array((J.data, J.indices, J.indptr), shape=(self._n, self._order))
+        direct = _from_triplets(self._triplets(Dx, 0) + border, self._order, self._order)
+        return direct + _from_triplets(self._triplets(Dy, 2), self._order, self._n) @ J
+
+    def _triplets(self, D: Blocks, first_extra: int) -> list[tuple[Indices, Indices, Vector]]:
+        """D's diagonal, its small blocks, and below them the rows R' of its large ones."""
+        l1, l2, r1, r2 = D.parts[LEFT:]
+        i, j, at, every = self._rows, self._columns, self._in_large, np.arange(self._n)
+        return [
+            (every, every, D.parts[DIAGONAL]),
+            (i, j, l1[i] * r1[j] + l2[i] * r2[j]),
+            (self._extra + first_extra, at, r1[at]),
+            (self._extra + first_extra + 1, at, r2[at]),
+        ]
+
+
+def _row_sizes(J: Matrix) -> Vector:
+    """The mean magnitude of each row's entries. An empty row gets the mean of all."""
+    sizes = abs(J).sum(axis=1) / np.maximum(np.diff(J.indptr), 1)
+    return np.where(sizes > 0.0, sizes, sizes.mean() or 1.0)
+
+
+def _block_entries(heads: Indices, sizes: Indices) -> tuple[Indices, Indices]:
+    """The rows and columns of all entries of square diagonal blocks."""
+    areas = sizes * sizes
+    within = np.arange(areas.sum()) - np.repeat(np.cumsum(areas) - areas, areas)
+    row, column = np.divmod(within, np.repeat(sizes, areas))
+    corner = np.repeat(heads, areas)
+    return corner + row, corner + column
+
+
+def _from_triplets(parts: list[tuple[Indices, Indices, Vector]], *shape: int) -> Matrix:
+    rows, columns, values = map(np.concatenate, zip(*parts, strict=True))
+    return sparse.csr_array((values, (rows.astype(np.int32), columns.astype(np.int32))), shape)

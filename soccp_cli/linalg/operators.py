@@ -1,0 +1,256 @@
+"""Products with M, by whichever storage is quickest."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg.blas import dsymv
+from scipy.sparse.linalg import LinearOperator
+
+from soccp_cli.base.arrays import Indices, Matrix, Vector, as_vector, csr_arrays
+from soccp_cli.base.compiled import kernel
+from soccp_cli.base.errors import NotApplicableError
+from soccp_cli.linalg.gram import Gram
+
+# A sparse product costs about this many times as much per nonzero as a dense one does per entry.
+_SPARSE_COST = 2.5
+_ASYMMETRY = 1e-14  # relative to the entries: what rounding leaves in a product such as B·D·B'
+
+
+class Operator(ABC):
+    """M as a map. `cost` is the work of a product, in nonzeros of a sparse one."""
+
+    cost: float
+
+    @property
+    @abstractmethod
+    def symmetric(self) -> bool: ...
+
+    @abstractmethod
+    def apply(self, x: Vector, out: Vector) -> None:
+        """out = M·x."""
+
+    @abstractmethod
+    def apply_transpose(self, x: Vector, out: Vector) -> None:
+        """out = M'·x."""
+
+
+def operator(M: Any) -> Operator:
+    """The quickest way to multiply by the M of a problem."""
+    if isinstance(M, LinearOperator):
+        return _MatrixFree(M)
+    entries = M.shape[0] * M.shape[1]
+    if isinstance(M, Gram):
+        # Each column of N with k nonzeros puts up to k² of them into M.
+        fill = np.square(np.bincount(M.N.indices), dtype=float).sum()
+        if 2 * M.N.nnz < min(fill, 0.5 * entries / _SPARSE_COST):
+            return _Factored(M.N)
+        M = M.explicit
+    if not sparse.issparse(M):
+        return _Dense(M)
+    return _Dense(M.toarray()) if M.nnz * _SPARSE_COST > entries else _Sparse(M)
+
+
+def explicit(M: Any) -> Matrix | None:
+    """The entries of the M of a problem, dense or CSR, or None if it is matrix-free."""
+    if isinstance(M, LinearOperator):
+        return None
+    return M.explicit if isinstance(M, Gram) else M
+
+
+def is_symmetric(M: Matrix) -> bool:
+    """Whether a square dense or CSR matrix equals its transpose, up to rounding."""
+    return _sparse_symmetric(*csr_arrays(M)) if sparse.issparse(M) else _dense_symmetric(M)
+
+
+class _Dense(Operator):
+    def __init__(self, M: Matrix) -> None:
+        self._M = M
+        self._symmetric = is_symmetric(M)
+        self.cost = M.size / _SPARSE_COST * (0.5 if self._symmetric else 1.0)
+
+    @property
+    def symmetric(self) -> bool:
+        return self._symmetric
+
+    def apply(self, x: Vector, out: Vector) -> None:
+        if self._symmetric:
+            dsymv(1.0, self._M.T, x, y=out, overwrite_y=True, lower=True)
+        else:
+            np.dot(self._M, x, out=out)
+
+    def apply_transpose(self, x: Vector, out: Vector) -> None:
+        if self._symmetric:
+            self.apply(x, out)
+        else:
+            np.dot(x, self._M, out=out)
+
+
+class Saddle(Operator):
+    """The M of a cone program with a dense A: (x, y) gives (−A'y, Ax), in one pass over A."""
+
+    symmetric = False
+
+    def __init__(self, A: Matrix, x_first: int, y_at: Indices) -> None:
+        self.A, self._places = A, (x_first, y_at)
+        self.cost = A.size / _SPARSE_COST
+
+    def apply(self, x: Vector, out: Vector) -> None:
+        _saddle_product(self.A, *self._places, x, out)
+
+    def apply_transpose(self, x: Vector, out: Vector) -> None:
+        self.apply(-x, out)
+
+
+class _Sparse(Operator):
+    def __init__(self, M: Matrix) -> None:
+        self._M = M
+        self._arrays = csr_arrays(M)
+        self.cost = M.nnz + M.shape[0]
+
+    @cached_property
+    def symmetric(self) -> bool:
+        return is_symmetric(self._M)
+
+    def apply(self, x: Vector, out: Vector) -> None:
+        csr_product(*self._arrays, x, out)
+
+    def apply_transpose(self, x: Vector, out: Vector) -> None:
+        csr_transposed_product(*self._arrays, x, out)
+
+
+class _Factored(Operator):
+    symmetric = True
+
+    def __init__(self, N: Matrix) -> None:
+        self._arrays = csr_arrays(sparse.csr_array(N.T))
+        self.cost = 2 * N.nnz + N.shape[0]
+
+    def apply(self, x: Vector, out: Vector) -> None:
+        _gram_product(*self._arrays, x, out)
+
+    apply_transpose = apply
+
+
+class _MatrixFree(Operator):
+    def __init__(self, M: LinearOperator) -> None:
+        self._M = M
+        self.cost = 10.0 * M.shape[0]  # unknown: taken as that of a typical sparse matrix
+
+    @cached_property
+    def symmetric(self) -> bool:
+        """u'Mv = v'Mu for random u and v, which almost surely fails for any other M."""
+        u, v = np.random.default_rng(0).standard_normal((2, self._M.shape[0]))
+        Mu, Mv = self._M @ u, self._M @ v
+        return bool(abs(v @ Mu - u @ Mv) <= 1e-11 * (np.linalg.norm(Mu) + np.linalg.norm(Mv)))
+
+    def apply(self, x: Vector, out: Vector) -> None:
+        out[:] = as_vector(self._M @ x.copy(), "M·z", out.size, finite=False)
+
+    def apply_transpose(self, x: Vector, out: Vector) -> None:
+        if self.symmetric:
+            self.apply(x, out)
+            return
+        try:
+            out[:] = as_vector(self._M.rmatvec(x.copy()), "M'·z", out.size, finite=False)
+        except NotImplementedError:
+            raise NotApplicableError("M is not symmetric, so it needs an rmatvec") from None
+
+
+@kernel
+def csr_product(
+    pointers: Indices, columns: Indices, values: Vector, x: Vector, out: Vector
+) -> None:
+    """out = A·x for a CSR matrix A. Four scalar sums beat vector gathers on all but long rows."""
+    one, two, three, four = np.uint64(1), np.uint64(2), np.uint64(3), np.uint64(4)
+    for row in range(out.size):
+        k, end = np.uint64(pointers[row]), np.uint64(pointers[row + 1])
+        a = b = c = d = 0.0
+        while k + four <= end:
+            a += values[k] * x[columns[k]]
+            b += values[k + one] * x[columns[k + one]]
+            c += values[k + two] * x[columns[k + two]]
+            d += values[k + three] * x[columns[k + three]]
+            k += four
+        while k < end:
+            a += values[k] * x[columns[k]]
+            k += one
+        out[row] = (a + b) + (c + d)
+
+
+@kernel(reorder=True)
+def csr_transposed_product(
+    pointers: Indices, columns: Indices, values: Vector, x: Vector, out: Vector
+) -> None:
+    """out = A'·x for a CSR matrix A."""
+    out[:] = 0.0
+    for row in range(x.size):
+        weight = x[row]
+        for k in range(pointers[row], pointers[row + 1]):
+            out[columns[k]] += values[k] * weight
+
+
+@kernel(reorder=True)
+def _gram_product(pointers: Indices, rows: Indices, values: Vector, x: Vector, out: Vector) -> None:
+    """out = N(N'x), reading each column of N once for both products."""
+    out[:] = 0.0
+    for column in range(pointers.size - 1):
+        total = 0.0
+        for k in range(pointers[column], pointers[column + 1]):
+            total += values[k] * x[rows[k]]
+        for k in range(pointers[column], pointers[column + 1]):
+            out[rows[k]] += values[k] * total
+
+
+@kernel(reorder=True)
+def _saddle_product(A: Matrix, x_first: int, y_at: Indices, z: Vector, out: Vector) -> None:
+    x, slack = z[x_first : x_first + A.shape[1]], out[x_first : x_first + A.shape[1]]
+    for j in range(x.size):
+        slack[j] = 0.0
+    for i in range(y_at.size):
+        total, y = 0.0, z[y_at[i]]
+        for j in range(x.size):
+            total += A[i, j] * x[j]
+            slack[j] -= A[i, j] * y
+        out[y_at[i]] = total
+
+
+def _dense_symmetric(M: Matrix) -> bool:
+    """Compare M·x with the product of one mirrored triangle: reading M by columns is far slower."""
+    root = np.sqrt(np.abs(M.diagonal()))
+    x = _probe(root.size) / np.where(root > 0.0, root, 1.0)
+    difference = np.abs(M @ x - dsymv(1.0, M.T, x, lower=True))
+    return bool((difference <= _ASYMMETRY * np.sqrt(root.size) * root).all())
+
+
+@lru_cache(maxsize=1)
+def _probe(size: int) -> Vector:
+    """Entries of about unit size, in no pattern that a matrix could share."""
+    return np.random.default_rng(0).uniform(-2.0, 2.0, size)
+
+
+@kernel
+def _sparse_symmetric(pointers: Indices, columns: Indices, values: Vector) -> bool:
+    """Rows are sorted, so a sweep down the rows meets each row's mirror entries in order."""
+    n = pointers.size - 1
+    mirror = pointers[:n].copy()
+    root = np.zeros(n)
+    for row in range(n):
+        for k in range(pointers[row], pointers[row + 1]):
+            if columns[k] >= row:
+                root[row] = np.sqrt(abs(values[k])) if columns[k] == row else 0.0
+                break
+    for row in range(n):
+        if mirror[row] < pointers[row + 1] and columns[mirror[row]] < row:
+            return False
+        for k in range(mirror[row], pointers[row + 1]):
+            column = columns[k]
+            other = mirror[column]
+            if other == pointers[column + 1] or columns[other] != row:
+                return False
+            if abs(values[k] - values[other]) > _ASYMMETRY * root[row] * root[column]:
+                return False
+            mirror[column] += 1
+    return True

@@ -1,0 +1,42 @@
+"""The default solver. It takes every form of problem, and picks its phases as it goes.
+
+An affine problem gets a method that needs only products, for as long as that looks cheaper than
+factorising; then an interior-point method, and a Newton method if more accuracy is needed. For a
+monotone M these find a solution or a certificate. Everything else goes to smoothing Newton methods.
+"""
+
+from collections.abc import Iterator
+from typing import ClassVar
+
+from soccp_cli.base.arrays import Vector
+from soccp_cli.base.registry import register
+from soccp_cli.driver.run import Run
+from soccp_cli.driver.solver import Iterate, Solver
+from soccp_cli.methods.auto.affine import iterate_affine
+from soccp_cli.methods.auto.nonlinear import iterate_nonlinear
+from soccp_cli.methods.friction.method import iterate_coulomb
+from soccp_cli.methods.newton.equations import identity_start
+from soccp_cli.problems.affine import Affine
+from soccp_cli.problems.contact import Coulomb
+from soccp_cli.problems.problem import Problem
+
+
+@register("auto")
+class Auto(Solver):
+    """The default: products, interior point and Newton steps, as the problem needs."""
+
+    iteration_limit: ClassVar[int] = 500_000
+    returns_best: ClassVar[bool] = True
+
+    def iterate(self, run: Run) -> Iterator[Iterate]:
+        if isinstance(run.problem, Affine):
+            return iterate_affine(run)
+        if isinstance(run.problem, Coulomb):
+            return iterate_coulomb(run)
+        return iterate_nonlinear(run)
+
+    def default_start(self, problem: Problem) -> Vector:
+        """Zero, but e for a nonlinear F, which may not be defined on the boundary."""
+        if isinstance(problem, Affine | Coulomb):
+            return super().default_start(problem)
+        return identity_start(problem)

@@ -1,0 +1,65 @@
+"""Backtracking line searches: a rule for accepting a step, given the values met so far."""
+
+from collections.abc import Callable, Sequence
+from typing import ClassVar
+
+from pydantic import Field
+
+from soccp_cli.base.registry import Part, Registry, register
+
+
+class LineSearch(Part):
+    """A line search. A new one overrides `reference`, or `step` for a search of another kind."""
+
+    registry: ClassVar[Registry] = Registry(
+        "line search", "soccp_cli.methods.first_order", key="rule"
+    )
+
+    beta: float = Field(default=0.5, gt=0, lt=1)
+    """A rejected step is multiplied by this. descent sets 0.3 and lbfgs 0.2."""
+    sigma: float = Field(default=1e-4, gt=0, lt=0.5)
+    """The share of the method's expected decrease that a step must achieve."""
+
+    def reference(self, values: Sequence[float]) -> float:
+        """The value to fall below, from the merit values of all iterates, the current one last."""
+        return values[-1]
+
+    def step(
+        self,
+        trial: Callable[[float], float],
+        values: Sequence[float],
+        decrease: Callable[[float], float],
+    ) -> float:
+        """The step t to take. `decrease(t)` is what the method expects of it.
+
+        `trial(t)` is the merit value after that step, or inf outside the domain of F. It counts as
+        an evaluation, and ends the solve if t is below `min_step`.
+        """
+        reference, t = self.reference(values), 1.0
+        while not trial(t) <= reference - self.sigma * decrease(t):
+            t *= self.beta
+        return t
+
+
+@register("nonmonotone")
+class Nonmonotone(LineSearch):
+    """Grippo, Lampariello and Lucidi: fall below the largest of the last few values."""
+
+    memory: int = Field(default=5, ge=0)
+    """The most earlier iterates that count."""
+    delay: int = Field(default=5, ge=0)
+    """The search is monotone up to this iterate, and then looks back by one more each time."""
+
+    def reference(self, values: Sequence[float]) -> float:
+        back = len(values) - 1 - self.delay
+        return max(values[-1 - min(back, self.memory) :]) if back > 0 else values[-1]
+
+
+@register("monotone")
+class Monotone(LineSearch):
+    """Armijo: fall below the current value."""
+
+    memory: int = Field(default=0, ge=0)
+    """No effect. It is taken so that a config can sweep the rule and keep the other keys."""
+    delay: int = Field(default=0, ge=0)
+    """No effect, like memory."""

@@ -1,0 +1,1 @@
+"""Smoothing and semismooth Newton methods."""

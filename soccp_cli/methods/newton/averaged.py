@@ -1,0 +1,79 @@
+"""What `tang` and `huang-hu-han` share: μ as an unknown, and a search against an average.
+
+Both apply Newton's method to H = (μ, F(z) − s, φ(z, s; μ)), where s is the partner of z. For a cone
+program, F(z) − s holds Ax − b and c − A'y − s.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+from pydantic import Field
+
+from soccp_cli.base.arrays import Vector
+from soccp_cli.cones.smoothing import PerturbedResidual
+from soccp_cli.driver.run import Run
+from soccp_cli.driver.solver import Solver
+from soccp_cli.methods.newton.equations import LEAST_MU, Equations, State, identity_start
+from soccp_cli.problems.problem import Problem
+
+
+class Averaged(Solver):
+    iteration_limit: ClassVar[int] = 500
+    smallest_step: ClassVar[float] = 1e-12
+
+    lam: float = Field(0.2, ge=0, lt=1)
+    """The weight λ of earlier merit values in their average. 0 makes the search monotone."""
+    delta: float = Field(0.85, gt=0, lt=1)
+    """The factor by which the line search shortens a step."""
+    sigma: float = Field(1e-4, gt=0, lt=0.5)
+    """The share of the predicted decrease that a step must achieve."""
+    mu0: float = Field(0.1, gt=0)
+    """The first smoothing parameter."""
+    start_multiple: float = 1.0
+    """Without an x0, the start is this multiple of the cone's identity e."""
+
+    def default_start(self, problem: Problem) -> Vector:
+        return identity_start(problem, self.start_multiple)
+
+
+class Average:
+    """Zhang and Hager's weighted average C of the merit values so far."""
+
+    def __init__(self, lam: float, first: float) -> None:
+        self._lam, self._Q = lam, 1.0
+        self.C = first
+
+    def add(self, merit: float) -> None:
+        weight = self._lam * self._Q
+        self.C, self._Q = (weight * self.C + merit) / (weight + 1.0), weight + 1.0
+
+
+class Path:
+    """The current point of a run, which damped Newton steps move."""
+
+    def __init__(self, run: Run, options: Averaged) -> None:
+        self._phi, self._delta = PerturbedResidual(run.cone), options.delta
+        self._H = Equations(run, self._phi)
+        self._counts: dict[str, Any] = run.counts
+        self.w = self._H.start(None, options.mu0)
+
+    @property
+    def norm(self) -> float:
+        """‖H‖."""
+        return _norm(self.w)
+
+    def step(self, target_mu: float, accepts: Callable[[float, float], bool]) -> None:
+        """Aim μ at a target, and take the first step α whose (α, ‖H‖) is accepted."""
+        w, target_mu = self.w, max(target_mu, LEAST_MU)
+        d = self._H.direction(w, w.phi + (target_mu - w.mu) * self._phi.slope(w.z, w.y, w.mu))
+        for alpha, trial in self._H.trials(w, d, self._delta, target_mu):
+            if accepts(alpha, _norm(trial)):
+                self._counts["last_reduction"] = _norm(trial) / _norm(w)
+                self.w = trial
+                return
+        raise self._H.no_step(w)
+
+
+def _norm(w: State) -> float:
+    return math.hypot(w.mu, w.norm)

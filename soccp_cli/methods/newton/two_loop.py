@@ -1,0 +1,116 @@
+"""The scheme that `resna` and `smoothing-newton` share.
+
+An inner loop of damped Newton steps solves the smoothed equations H_k = 0 to an accuracy β_k. An
+outer loop then shrinks β_k and the smoothing, at a pace set by r, the norm of the unsmoothed H.
+"""
+
+import itertools
+import math
+from abc import abstractmethod
+from collections.abc import Iterator
+from typing import Any, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from soccp_cli.base.arrays import Vector
+from soccp_cli.base.errors import OptionError
+from soccp_cli.cones.smoothing import Smoothing
+from soccp_cli.driver.run import Run
+from soccp_cli.driver.solver import Iterate, Solver
+from soccp_cli.methods.newton.equations import LEAST_MU, Equations, State, identity_start, is_lifted
+from soccp_cli.problems.problem import Problem
+
+_PATIENCE = 30  # Newton steps in one inner loop
+
+
+class TwoLoop(Solver):
+    iteration_limit: ClassVar[int] = 500
+    smallest_step: ClassVar[float] = 1e-12
+    smoothing: ClassVar[type[Smoothing]]
+
+    eta: float = Field(0.01, gt=0, lt=1)
+    """The factor by which the inner loop's tolerance shrinks in each outer iteration."""
+    eta_bar: float = Field(0.001, gt=0, lt=1)
+    """The factor by which the bound on the smoothing shrinks. It is at most eta."""
+    rho: float = Field(0.5, gt=0, lt=1)
+    """The factor by which the line search shortens a step."""
+    sigma: float = Field(0.4, gt=0, lt=0.5)
+    """The share of the predicted decrease that a step must achieve."""
+    kappa: float = Field(0.01, gt=0)
+    """The smoothing is at most kappa times the squared residual."""
+    kappa_hat: float = Field(1.0, gt=0)
+    """The smoothed Jacobian stays within kappa_hat times the residual of an unsmoothed one."""
+    beta0: float | None = Field(None, gt=0)
+    """The inner loop's first tolerance. By default it is the residual at the start."""
+    tole_diff: float = Field(1e-8, gt=0)
+    """The relative step of forward differences, for an F that has no Jacobian."""
+    rescale: bool = True
+    """Whether to balance a badly scaled problem and begin again, once an inner loop struggles."""
+
+    def model_post_init(self, _: Any) -> None:
+        if self.eta_bar > self.eta:
+            raise OptionError(("eta_bar",), f"must be at most eta, {self.eta}, not {self.eta_bar}")
+
+    @abstractmethod
+    def regularisation(self, bound: float) -> float:
+        """ε, where `bound` is the most that the scheme allows."""
+
+    def default_start(self, problem: Problem) -> Vector:
+        return identity_start(problem)
+
+    def first_partner(self, run: Run) -> Vector | None:
+        """y at the start, or None for F(z). That suits a chosen start, which may be a solution."""
+        chosen = run.warm or is_lifted(run.judge.original)
+        return None if chosen else run.cone.identity()
+
+    def iterate(self, run: Run) -> Iterator[Iterate]:
+        H = Equations(run, self.smoothing(run.cone), self.tole_diff)
+        w = H.start(self.first_partner(run), 0.0)
+        yield Iterate(w.z, w.F, w.norm)
+        loops = self._loops(run, H, w)
+        while True:
+            w, struggling = next(loops)
+            own = H.in_own_units(w)
+            yield Iterate(own.z, own.F, own.norm)
+            if struggling and self.rescale and (balanced := H.rescale(w)):
+                run.counts["rescalings"] += 1
+                loops = self._loops(run, H, balanced)
+
+    def _loops(self, run: Run, H: Equations, w: State) -> Iterator[tuple[State, bool]]:
+        """After each Newton system: the unsmoothed state, and whether the inner loop struggles."""
+        mu = bound = ceiling = w.norm
+        beta, stuck = self.beta0 or w.norm, False
+        while True:
+            run.counts["outer_iterations"] += 1
+            w = H.at(w.z, w.y, w.F, max(mu, LEAST_MU), self.regularisation(bound))
+            for steps in itertools.count(1):
+                moved = self._step(H, w, beta)
+                if moved is None and stuck:
+                    raise H.no_step(w)
+                # H_k may have no zero within reach although H has one, so the next H_k gets a try.
+                w, stuck = moved or w, moved is None
+                plain = H.unsmoothed(w)
+                yield plain, stuck or steps % _PATIENCE == 0
+                if stuck or w.norm <= beta:
+                    break
+            r = plain.norm
+            beta, ceiling = beta * self.eta, ceiling * self.eta_bar
+            bound = min(self.kappa * r * r, ceiling)
+            mu = min(bound, _mu_bar(H.smoothing.kinks(w.z, w.y), self.kappa_hat * r))
+
+    def _step(self, H: Equations, w: State, beta: float) -> State | None:
+        """A full step if it ends the inner loop, or else Armijo's. None if there is none."""
+        for tau, trial in H.trials(w, H.direction(w, w.phi), self.rho, w.mu):
+            if tau == 1.0 and trial.norm <= beta:
+                return trial
+            if trial.norm <= math.sqrt(1.0 - 2.0 * self.sigma * tau) * w.norm:
+                return trial
+        return None
+
+
+def _mu_bar(kinks: Vector, delta: float) -> float:
+    """The largest μ that keeps the smoothed Jacobian within δ of an unsmoothed one."""
+    if delta >= 0.5:
+        return math.inf
+    return 0.5 * np.abs(kinks).min(where=kinks != 0.0, initial=math.inf) * math.sqrt(delta)

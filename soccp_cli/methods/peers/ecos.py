@@ -1,0 +1,48 @@
+"""ECOS: an interior-point method for second-order cone programs. It has no time limit."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from soccp_cli.base.registry import register
+from soccp_cli.driver.run import Run
+from soccp_cli.methods.peers.conic import Conic, Outcome, Reply
+from soccp_cli.methods.peers.peer import Peer
+
+_ITERATIONS_A_CALL = 100
+_INTERRUPTED = -4
+_OUTCOMES: dict[int, Outcome] = {
+    0: "solved",
+    1: "infeasible",
+    2: "unbounded",
+    11: "infeasible",
+    12: "unbounded",
+}
+
+
+@register("ecos")
+class Ecos(Peer):
+    """The interior-point solver ECOS, on a conic form of a monotone affine problem."""
+
+    quadratic = False
+
+    def replies(self, conic: Conic, accuracies: list[float], run: Run) -> Iterator[Reply]:
+        A, b, G, h = conic.split()
+        sizes = {"l": conic.half_lines, "q": conic.second_order}
+        for accuracy in accuracies:
+            # ECOS scales its data in place, and rounding keeps it from restoring them exactly.
+            data = (None if part is None else part.copy() for part in (conic.c, G, h, sizes, A, b))
+            found = self.load().solve(
+                *data,
+                feastol=accuracy,
+                abstol=accuracy,
+                reltol=accuracy,
+                max_iters=min(_ITERATIONS_A_CALL, run.max_iterations - run.iterations),
+                verbose=False,
+            )
+            info = found["info"]
+            if info["exitFlag"] == _INTERRUPTED:  # ECOS takes Ctrl-C for itself
+                raise KeyboardInterrupt
+            outcome = _OUTCOMES.get(info["exitFlag"], "gave up")
+            s, y = np.r_[np.zeros(conic.cone.free), found["s"]], np.r_[found["y"], found["z"]]
+            yield Reply(outcome, info["infostring"], info["iter"], found["x"], s, y)

@@ -1,0 +1,163 @@
+"""The two-map and the general form, each lifted to a standard problem with free variables."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from soccp_cli.base.arrays import Matrix, Vector, as_vector
+from soccp_cli.cones.cone import Cone
+from soccp_cli.problems.local_units import LocalUnits
+from soccp_cli.problems.nonlinear import Map, Smooth
+from soccp_cli.problems.problem import Point, ScaleFreeTest
+
+
+class TwoMap(Smooth):
+    """F(u) and G(u) complementary in `pair_cone`: z = (u, v), and the map is (v − G(u), F(u))."""
+
+    def __init__(
+        self,
+        F: Callable[[Vector], Any],
+        G: Callable[[Vector], Any],
+        jacobian_f: Callable[[Vector], Any] | None,
+        jacobian_g: Callable[[Vector], Any] | None,
+        pair_cone: Cone,
+    ) -> None:
+        n = pair_cone.dim
+        self.F, self.G = Map(F, jacobian_f, (n, n)), Map(G, jacobian_g, (n, n), "G")
+        self.pair_cone = pair_cone
+        self.cone = Cone(pair_cone.sizes, n)
+
+    @property
+    def size(self) -> int:
+        return self.pair_cone.dim
+
+    def evaluate(self, z: Vector) -> Vector:
+        u, v = np.split(z, 2)
+        return np.concatenate([v - self.G(u), self.F(u)])
+
+    def jacobian(self, z: Vector, F: Vector, step: float | None = None) -> Matrix:
+        (u, v), (miss, value) = np.split(z, 2), np.split(F, 2)
+        dG, dF = self.G.jacobian(u, v - miss, step), self.F.jacobian(u, value, step)
+        if sparse.issparse(dF) and sparse.issparse(dG):
+            return sparse.block_array([[-dG, sparse.eye_array(u.size)], [dF, None]], format="csr")
+        dG, dF = (J.toarray() if sparse.issparse(J) else J for J in (dG, dF))
+        return np.block([[-dG, np.eye(u.size)], [dF, np.zeros_like(dF)]])
+
+    def scaled(self, factor: float) -> "TwoMap":
+        """Only F is scaled, as it is in the standard form, where G(u) = u."""
+        return TwoMap(
+            lambda u: factor * self.F(u),
+            self.G,
+            lambda u: factor * self.F.jacobian(u, self.F(u)),
+            lambda u: self.G.jacobian(u, self.G(u)),
+            self.pair_cone,
+        )
+
+    def scale_free_test(self) -> ScaleFreeTest:
+        return _NormalisedPair(self)
+
+    def embed(self, x: Any, y: Vector | None = None, multipliers: Vector | None = None) -> Vector:
+        u = as_vector(x, "x0", self.size)
+        return np.concatenate([u, self.G(u)])
+
+    def settle(self, z: Vector) -> Vector:
+        u = z[: self.size]
+        return np.concatenate([u, self.G(u)])
+
+    def present(self, z: Vector, F: Vector) -> Point:
+        return Point(z[: self.size], F[self.size :])
+
+
+class _NormalisedPair(ScaleFreeTest):
+    """Each map in its own units. In the lifted problem, a tiny G would pass for zero."""
+
+    def __init__(self, problem: TwoMap) -> None:
+        self._problem, self._units = problem, LocalUnits(problem.pair_cone)
+
+    def residual(self, z: Vector, F: Vector) -> float:
+        problem, normalised = self._problem, self._units.normalised
+        u, value = z[: problem.size], F[problem.size :]
+        G = normalised(problem.G, u, problem.G(u))
+        return problem.pair_cone.residual_norm(G, normalised(problem.F, u, value))
+
+
+class General(Smooth):
+    """x and y complementary with H(x, y, p) = 0: z = (y, p, x), and the map is (H, y)."""
+
+    def __init__(
+        self,
+        H: Callable[[Vector, Vector, Vector], Any],
+        jacobian: Callable[[Vector, Vector, Vector], Any] | None,
+        cone: Cone,
+    ) -> None:
+        self._n = n = cone.dim - cone.free
+        self.cone = Cone(cone.sizes, cone.dim)
+
+        def on_one_vector(function: Any) -> Any:
+            if not callable(function):
+                return function
+            return lambda w: function(w[:n], w[n : 2 * n], w[2 * n :])
+
+        self.H = Map(on_one_vector(H), on_one_vector(jacobian), (cone.dim, cone.dim + n))
+        """The user's map, on the single vector (x, y, p)."""
+
+    @property
+    def size(self) -> int:
+        return self._n
+
+    def evaluate(self, z: Vector) -> Vector:
+        return np.concatenate([self.H(np.roll(z, self._n)), z[: self._n]])
+
+    def jacobian(self, z: Vector, F: Vector, step: float | None = None) -> Matrix:
+        J = self.H.jacobian(np.roll(z, self._n), F[: self.cone.free], step)
+        J = J[:, np.roll(np.arange(z.size), -self._n)]
+        if sparse.issparse(J):
+            return sparse.vstack([J, sparse.eye_array(self._n, z.size)], format="csr")
+        return np.vstack([J, np.eye(self._n, z.size)])
+
+    def scale_free_test(self) -> ScaleFreeTest:
+        return _NormalisedGeneral(self)
+
+    def embed(self, x: Any, y: Vector | None = None, multipliers: Vector | None = None) -> Vector:
+        """Without a y and a p, the start has y = x and p = 0."""
+        x, count = as_vector(x, "x0", self._n), self.cone.free - self._n
+        y = x if y is None else as_vector(y, "y0", self._n)
+        p = np.zeros(count) if multipliers is None else as_vector(multipliers, "p0", count)
+        return np.concatenate([y, p, x])
+
+    def present(self, z: Vector, F: Vector) -> Point:
+        return Point(z[self.cone.free :], z[: self._n], z[self._n : self.cone.free])
+
+
+class _NormalisedGeneral(ScaleFreeTest):
+    """The lifted problem with y in its own unit. Otherwise a tiny y would pass for zero."""
+
+    def __init__(self, problem: General) -> None:
+        self._problem, self._units = problem, LocalUnits(problem.cone)
+        self._is_y = np.arange(problem.cone.dim) < problem.size
+
+    def residual(self, z: Vector, F: Vector) -> float:
+        problem = self._problem
+        columns = np.where(self._is_y, self._unit_of_y(z, F), 1.0)
+        rows = np.roll(columns, -problem.size)
+
+        def rescaled(w: Vector) -> Vector:
+            return problem.evaluate(w * columns) / rows
+
+        w = z / columns
+        return problem.cone.residual_norm(w, self._units.normalised(rescaled, w, F / rows))
+
+    def _unit_of_y(self, z: Vector, F: Vector) -> float:
+        """The larger of the size of y and its slope in x and p, as H ties them; but at most 1."""
+        problem, equations = self._problem, self._problem.cone.free
+        size = np.abs(z[: problem.size]).max(initial=0.0)
+        if not size < 1.0:
+            return 1.0
+        in_y, in_others = (
+            self._units.slopes(problem.evaluate, z, F, moving)[:equations]
+            for moving in (self._is_y, ~self._is_y)
+        )
+        driven = in_others[in_y > 0.0].max(initial=0.0)
+        return min(1.0, max(size, driven / in_y.max())) if driven else 1.0

@@ -1,0 +1,301 @@
+"""What a config may ask of its stored runs: tables, claims and figures.
+
+All three rest on a `Value`: one statistic of one column of runs.csv, over the runs that some
+conditions select. These classes are only data; `soccp_cli.reports` computes from them.
+"""
+
+import re
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator
+
+from soccp_cli.base.errors import OptionError, suggestion
+from soccp_cli.base.options import Options, canonical
+from soccp_cli.results.folder import STATUSES, TEXT_COLUMNS
+
+Statistic = Literal["mean", "median", "geomean", "shifted-geomean", "min", "max", "solved"]
+BOUNDS = ("above", "at_least", "below", "at_most")
+
+
+def as_number(value: Any) -> float | None:
+    """The number that a value spells, such as 0.005 for "0.5%", or None."""
+    text = str(value).strip()
+    try:
+        return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        return None
+
+
+def _listed(value: Any) -> Any:
+    """One item stands for a list of one."""
+    return () if value is None else value if isinstance(value, list | tuple) else (value,)
+
+
+def _conditions(where: dict[str, Any]) -> dict[str, Any]:
+    for key, condition in where.items():
+        for bound, limit in condition.items() if isinstance(condition, Mapping) else ():
+            if canonical(bound) not in BOUNDS:
+                raise OptionError((key, bound), f"is not a bound; {suggestion(bound, BOUNDS)}")
+            if as_number(limit) is None:
+                raise OptionError((key, bound), f"must be a number, not {limit!r}")
+    return {
+        key: {canonical(b): v for b, v in given.items()} if isinstance(given, Mapping) else given
+        for key, given in where.items()
+    }
+
+
+def _format(text: str) -> str:
+    if not re.fullmatch(r"%|\.\d{1,2}[efg]", text):
+        raise OptionError((), f'must be like ".1f", ".2e", ".3g" or "%", not {text!r}')
+    return text
+
+
+def _failures(value: Any) -> Any:
+    if canonical(value) in ("omit", "keep"):
+        return canonical(value)
+    if (penalty := as_number(value)) is None or not 0 <= penalty < float("inf"):
+        raise OptionError((), f"must be omit, keep or a penalty of 0 or more, not {value!r}")
+    return penalty
+
+
+def _status(value: Any) -> str:
+    if canonical(value) not in STATUSES:
+        raise OptionError((), f"cannot be {value!r}; {suggestion(value, STATUSES)}")
+    return canonical(value)
+
+
+_Many = BeforeValidator(_listed)
+Text = Annotated[str, Field(coerce_numbers_to_str=True)]
+Texts = Annotated[tuple[Text, ...], _Many]
+Where = Annotated[dict[str, Any], AfterValidator(_conditions)]
+Format = Annotated[Text, AfterValidator(_format)]
+Failures = Annotated[Literal["omit", "keep"] | float, BeforeValidator(_failures)]
+
+
+class Key(Options):
+    """A column of runs.csv whose values tell rows, groups or lines apart. A name stands for it."""
+
+    key: str
+    """The column, such as `solver`, `problem`, `scale` or `line_search.beta`."""
+    label: Text | None = None
+    """Its heading. A group over a number is headed like `w = 10`."""
+    names: dict[Text, Text] = Field(default_factory=dict)
+    """Text to show for some of its values, as in `{descent: Algorithm 3.1}`."""
+    format: Format | None = None
+    """How its numbers are written: `.1f`, `.2e`, `.3g`, or `%` for 0.5%."""
+
+    @classmethod
+    def read(cls, value: Any, default: Any = None) -> Any:
+        return super().read({"key": value} if isinstance(value, str) else value)
+
+
+class Measure(Options):
+    """One statistic of one column, over some of the runs. A column's name stands for its mean."""
+
+    of: str = "cpu_time"
+    """The column of runs.csv. A column of text, such as `status`, is shown as it is."""
+    statistic: Statistic = "mean"
+    """`solved` ignores `of`: a table shows it like 7/10, and a claim tests it as the share 0.7."""
+    shift: float = Field(default=1.0, gt=0)
+    """The s of `shifted-geomean`: the geometric mean of value + s, less s."""
+    where: Where = Field(default_factory=dict)
+    """Conditions on the runs. They replace outer conditions on the same columns."""
+    among: Where = Field(default_factory=dict)
+    """Only problems that have a run like this, as in `{solver: auto, status: infeasible}`."""
+    best: bool = False
+    """Count one run per problem: the quickest that succeeded, or else that of least residual."""
+    goal: Annotated[tuple[Annotated[str, BeforeValidator(_status)], ...], _Many] = ("solved",)
+    """The statuses that count as success. Use `infeasible` to time proofs."""
+    failures: Failures = "omit"
+    """`omit` failed runs, `keep` the figures that they reached, or charge them this number."""
+    paper: bool = False
+    """Take the figures that the `published` files give for the selected runs."""
+
+    @classmethod
+    def read(cls, value: Any, default: Any = None) -> Any:
+        return super().read({"of": value} if isinstance(value, str) else value)
+
+
+_Operand = Annotated[Measure | None, BeforeValidator(Measure.read)]
+
+
+class Value(Measure):
+    """A measure, or the ratio or difference of two, and how it is shown."""
+
+    over: _Operand = None
+    """Divide by this measure, which inherits whatever it does not set. A problem that either side
+    omits is left out of both."""
+    minus: _Operand = None
+    """Subtract this measure, on the same terms as `over`."""
+    interval: float | None = Field(default=None, gt=0, lt=1)
+    """Add a bootstrap interval of this level, such as 0.95."""
+    label: Text | None = None
+    """The heading."""
+    format: Format | None = None
+    """How it is written: `.1f`, `.2e`, `.3g` or `%`."""
+
+    @field_validator("over", "minus")
+    @classmethod
+    def _inherit(cls, other: Measure | None, info: ValidationInfo) -> Measure | None:
+        if other is None:
+            return None
+        if info.field_name == "minus" and info.data.get("over"):
+            raise OptionError((), "cannot be used together with over")
+        outer = {name: info.data[name] for name in Measure.model_fields if name in info.data}
+        own = {name: getattr(other, name) for name in other.model_fields_set}
+        return Measure(**(outer | own | {"where": outer.get("where", {}) | other.where}))
+
+    def model_post_init(self, _: Any) -> None:
+        if other := self.over or self.minus:
+            _need_numbers(self)
+            _need_numbers(other, "over" if self.over else "minus")
+
+
+Keys = Annotated[tuple[Annotated[Key, BeforeValidator(Key.read)], ...], _Many]
+Values = Annotated[tuple[Annotated[Value, BeforeValidator(Value.read)], ...], _Many]
+
+
+class Summary(Options):
+    """A last row: each column's value again, over the runs of all rows. A name is its statistic."""
+
+    statistic: Statistic = "geomean"
+    """It replaces the statistic of each column."""
+    of: Texts = ()
+    """Fill in only the values made of these columns of runs.csv; by default all."""
+    shift: float = Field(default=1.0, gt=0)
+    """The s of `shifted-geomean`."""
+    failures: Failures | None = None
+    """`omit`, `keep` or a penalty; by default as in each column."""
+    label: Text | None = None
+    """The row's heading."""
+
+    @classmethod
+    def read(cls, value: Any, default: Any = None) -> Any:
+        return super().read({"statistic": value} if isinstance(value, str) else value)
+
+
+class _Compared(Options):
+    where: Where = Field(default_factory=dict)
+    """Conditions on the runs: per column a value, a list of values, or bounds like `{above: 1}`."""
+    published: Texts = ()
+    """CSV files of a paper's figures, relative to the config. Their columns are matched to ours by
+    name; `time` is `cpu_time`, `beta` finds `line_search.beta`, and `solver` may name a method."""
+    rename: dict[str, str] = Field(default_factory=dict)
+    """Our names for other columns of the published files, as in `{x0: start}`."""
+
+
+class Table(_Compared):
+    """A table: a row for each combination of `rows`, a group for each of `columns`."""
+
+    title: Text
+    """The caption."""
+    rows: Keys = ()
+    """The keys that head the rows, in the order of the plan."""
+    columns: Keys = ()
+    """The keys that head the groups of columns."""
+    values: Values = (Value(of="nf"), Value(of="cpu_time"))
+    """The columns of each group."""
+    extra: Values = ()
+    """Columns after the groups, such as a ratio between two solvers."""
+    summary: Annotated[tuple[Annotated[Summary, BeforeValidator(Summary.read)], ...], _Many] = ()
+    """Rows under the body."""
+    halves: bool = False
+    """Set odd rows on the left and even rows on the right."""
+    notes: Texts = ()
+    """Sentences under the table."""
+
+    def model_post_init(self, _: Any) -> None:
+        if not (self.values or self.extra):
+            raise OptionError(("values",), "must not be empty")
+        _need_published(self, "values", self.values)
+        _need_published(self, "extra", self.extra)
+
+
+class Condition(Value):
+    """A value and the bounds that it must keep, in each of some cells."""
+
+    each: Keys = ()
+    """Test a cell for each combination of these keys; by default all the runs as one."""
+    above: float | None = None
+    """The value must be greater than this."""
+    at_least: float | None = None
+    """The value must be this or greater."""
+    below: float | None = None
+    """The value must be less than this."""
+    at_most: float | None = None
+    """The value must be this or less."""
+    cells: Literal["all", "most"] = "all"
+    """How many cells must keep the bounds. `most` is more than half."""
+
+    def model_post_init(self, context: Any) -> None:
+        super().model_post_init(context)
+        _need_numbers(self)
+        if all(getattr(self, bound) is None for bound in BOUNDS):
+            raise OptionError((), f"needs a bound: one of {', '.join(BOUNDS)}")
+
+
+class Claim(_Compared):
+    """A statement that `soccp check` tests against the stored runs."""
+
+    title: Text
+    """The statement."""
+    tests: Annotated[tuple[Condition, ...], _Many]
+    """It holds if all of these do."""
+    min_runs: int = Field(1, ge=1)
+    """With fewer runs than this behind a cell, the verdict is `too few runs`."""
+    expect: Literal["holds", "fails", "either"] = "holds"
+    """`fails` declares it not reproduced, and `either` reports it without asserting it. Only a
+    claim that is expected to hold sets the exit code."""
+    notes: Texts = ()
+    """Sentences under the verdict."""
+
+    def model_post_init(self, _: Any) -> None:
+        if not self.tests:
+            raise OptionError(("tests",), "must not be empty")
+        _need_published(self, "tests", self.tests)
+
+
+class Figure(Options):
+    """A plot."""
+
+    title: Text
+    """The caption, from which the file's name is made too."""
+    kind: Literal["profile", "convergence", "sweep"]
+    """`profile`: a Dolan-Moré profile of `value`. `convergence`: the residual of each run against
+    `x`, which needs `trace: true`. `sweep`: `value` against the key `x`."""
+    where: Where = Field(default_factory=dict)
+    """Conditions on the runs."""
+    lines: Keys = (Key(key="solver"),)
+    """The keys that tell the lines apart."""
+    value: Value = Value()
+    """What a profile or a sweep measures."""
+    x: Key = Key(key="nf")
+    """The key of a sweep; for a convergence history `nf`, `iteration` or `cpu_time`."""
+
+    def model_post_init(self, _: Any) -> None:
+        if self.kind == "sweep" and "x" not in self.model_fields_set:
+            raise OptionError(("x",), "is required for a sweep")
+        if self.kind == "convergence" and self.x.key not in ("nf", "iteration", "cpu_time"):
+            raise OptionError(("x",), f"must be nf, iteration or cpu_time, not {self.x.key!r}")
+        _need_numbers(self.value, "value")
+        if _uses_paper(self.value):
+            raise OptionError(("value",), "cannot use a paper's figures")
+        if self.kind == "profile" and (self.value.over or self.value.minus):
+            raise OptionError(("value",), "must be a plain column for a profile")
+
+
+def _need_numbers(measure: Measure, *place: str) -> None:
+    if measure.statistic != "solved" and canonical(measure.of) in TEXT_COLUMNS:
+        advice = "to count the runs that succeed, use `statistic: solved`"
+        raise OptionError((*place, "of"), f"must hold numbers, and {measure.of} is text; {advice}")
+
+
+def _uses_paper(value: Value) -> bool:
+    return any(side is not None and side.paper for side in (value, value.over, value.minus))
+
+
+def _need_published(layout: _Compared, field: str, values: tuple[Value, ...]) -> None:
+    for index, value in enumerate(values):
+        if _uses_paper(value) and not layout.published:
+            raise OptionError((field, index), "uses a paper's figures, so `published` is required")

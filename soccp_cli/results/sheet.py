@@ -1,0 +1,103 @@
+"""Reading a CSV file, whether we wrote it or a spreadsheet saved it again."""
+
+import csv
+import io
+import re
+from collections.abc import Collection, Iterator, Sequence
+from pathlib import Path
+
+from soccp_cli.base.encoding import decode
+from soccp_cli.base.errors import InputError
+from soccp_cli.base.options import canonical
+from soccp_cli.results.cells import text
+from soccp_cli.results.numerals import restore_numbers
+
+Columns = dict[str, Sequence[str]]
+
+_SEPARATORS = ",;\t|"
+_LINES_ABOVE_HEADER = 20
+_NAME = re.compile(r'\s*"?[^\W\d][\w .-]*"?\s*')
+
+
+def read_sheet(
+    path: Path,
+    required: Collection[str] = (),
+    numeric: Collection[str] = (),
+    names: Collection[str] = (),
+) -> Columns:
+    """The cells of each column, as `cells.cell` would have written them.
+
+    The header is the first row with the `required` columns, and `names` are spellings to restore
+    in it. The `numeric` columns may hold nothing but numbers.
+    """
+    content = decode(path.read_bytes(), path)
+    if not content.strip():
+        raise InputError(f"{path}: is empty")
+    spelling = {_folded(name): name for name in (*names, *numeric, *required)}
+    rows = _rows(path, content, _separator(content))
+    found = _header(path, rows, required)
+    header = [text(name) for name in found]
+    if not set(required) <= set(header):  # the names were restyled, so ours and others alike
+        header = [name.lower() for name in header]
+    # A plug-in's fact N is another column than our n.
+    spelling = {folded: name for folded, name in spelling.items() if name not in header}
+    header = [spelling.get(_folded(name), name) for name in header]
+    lines, body = [], []
+    for number, row in rows:
+        if row == found:
+            continue
+        if any(row[len(header) :]):
+            raise InputError(f"{path}:{number}: has {len(row)} cells for {len(header)} columns")
+        if len(row) < len(header) and not content.endswith("\n") and number > content.count("\n"):
+            break  # the writer was stopped in the middle of this row
+        lines.append(number)
+        body.append(row + [""] * (len(header) - len(row)))
+    columns: Columns = {}
+    transposed = zip(*body, strict=False) if body else [()] * len(header)
+    for name, cells in zip(header, transposed, strict=False):
+        if name in columns:
+            raise InputError(f"{path}: has two columns named {name}")
+        if name:
+            columns[name] = cells
+    return columns | restore_numbers(columns, numeric, lambda row: f"{path}:{lines[row]}")
+
+
+def _separator(content: str) -> str:
+    """The separator that splits one of the first lines into the most names."""
+    top = content.split("\n", _LINES_ABOVE_HEADER)[:_LINES_ABOVE_HEADER]
+
+    def most_names(separator: str) -> int:
+        return max(sum(map(bool, map(_NAME.fullmatch, row.split(separator)))) for row in top)
+
+    return max(_SEPARATORS, key=most_names)
+
+
+def _rows(path: Path, content: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(io.StringIO(content), delimiter=separator, skipinitialspace=True)
+    try:
+        for row in reader:
+            cells = list(map(str.strip, row))
+            if any(cells):
+                yield reader.line_num, cells
+    except csv.Error as error:
+        raise InputError(f"{path}:{reader.line_num}: is not valid CSV: {error}") from None
+
+
+def _header(
+    path: Path, rows: Iterator[tuple[int, list[str]]], required: Collection[str]
+) -> list[str]:
+    """Skips a title, a comment or Excel's `sep=` line."""
+    missing = set(required)
+    for number, row in rows:
+        lacks = set(required) - set(map(_folded, row))
+        if not lacks and sum(map(bool, row)) > 1 and not row[0].startswith("#"):
+            return row
+        missing = min(missing, lacks, key=len)
+        if number > _LINES_ABOVE_HEADER:
+            break
+    detail = f" with the column {min(missing)}" if missing else ""
+    raise InputError(f"{path}: has no header row{detail}")
+
+
+def _folded(name: str) -> str:
+    return canonical(name).replace(" ", "_")
