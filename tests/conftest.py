@@ -1,3 +1,4 @@
+import json
 import os
 from pathlib import Path
 
@@ -24,8 +25,14 @@ def root():
 
 
 @pytest.fixture(scope="session")
+def reference(root):
+    """Reads a file of exact values in tests/reference."""
+    return lambda name: json.loads((root / "tests" / "reference" / name).read_text())
+
+
+@pytest.fixture(scope="session")
 def shared(root):
-    """The folder of reference values and real problems, which is not part of the project."""
+    """The folder of real problems, which is not part of the project."""
     folder = root.parent / "shared"
     if not folder.is_dir():
         pytest.skip("the reference data in ../shared is absent")

@@ -1,4 +1,3 @@
-import json
 import math
 
 import numpy as np
@@ -31,11 +30,11 @@ def test_the_eleven_merits_of_the_survey_are_registered():
 
 
 @pytest.mark.parametrize("name", ELEVEN)
-def test_values_and_gradients_match_those_computed_with_200_digits(shared, name):
-    reference = json.loads((shared / "reference" / "merit_values.json").read_text())
-    assert {case["merit"] for case in reference["cases"]} == set(ELEVEN)
-    for case in (case for case in reference["cases"] if case["merit"] == name):
-        tol = reference["tolerances"][case["kind"]]
+def test_values_and_gradients_match_those_computed_with_200_digits(reference, name):
+    exact = reference("merit_values.json")
+    assert {case["merit"] for case in exact["cases"]} == set(ELEVEN)
+    for case in (case for case in exact["cases"] if case["merit"] == name):
+        tol = exact["tolerances"][case["kind"]]
         value, gx, gy = merit(name, **case["params"]).evaluate(case["x"], case["y"], case["cones"])
         expected = np.r_[case["grad_x"], case["grad_y"]]
         assert abs(value - case["value"]) <= tol["rtol"] * case["value"] + tol["atol_value"], case

@@ -1,6 +1,5 @@
 """The reference problems of edge_problems.json, judged as that file asks."""
 
-import json
 from contextlib import suppress
 
 import numpy as np
@@ -13,9 +12,8 @@ from tests import oracle
 
 
 @pytest.fixture(scope="module")
-def cases(shared):
-    text = (shared / "reference" / "edge_problems.json").read_text()
-    return json.loads(text)["problems"]
+def cases(reference):
+    return reference("edge_problems.json")["problems"]
 
 
 def is_right(case, z):

@@ -1,4 +1,3 @@
-import json
 import subprocess
 import sys
 
@@ -231,8 +230,8 @@ def test_options_out_of_range_are_refused(method, options, message):
 
 
 @pytest.mark.parametrize("method", TWO_LOOP)
-def test_every_solvable_edge_problem_is_solved(shared, method):
-    cases = json.loads((shared / "reference/edge_problems.json").read_text())["problems"]
+def test_every_solvable_edge_problem_is_solved(reference, method):
+    cases = reference("edge_problems.json")["problems"]
     for case in (case for case in cases if case["expect"] == "solved"):
         result = solve(Problem.affine(case["M"], case["q"], case["cones"]), method)
         assert result.status == "solved", case["name"]
