@@ -1,5 +1,6 @@
 """The stop rules: the only place where a point becomes `solved`."""
 
+import math
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any, Literal
@@ -14,6 +15,8 @@ from soccp_cli.problems.problem import Problem, ScaleFreeTest
 
 Rule = Literal["residual", "merit-and-gap", "method-norm"]
 _CONE_SLACK = 100.0
+# An FB or YF merit of at most tol bounds ‖z − P(z − F)‖ by 2.42·√tol. A flatter merit does not.
+_MERIT_SLACK = 3.0
 
 
 class Stop(Options):
@@ -21,7 +24,8 @@ class Stop(Options):
 
     rule: Rule = "residual"
     """`residual`: the residual of the problem and of its normalised copy are at most tol.
-    `merit-and-gap`: the method's merit value and |z'F| are at most tol, on the scaled problem.
+    `merit-and-gap`: the method's merit value and |z'F| are at most tol, and ‖z − P(z − F)‖ is at
+    most 3·√tol, all on the scaled problem.
     `method-norm`: the norm of the method's own equations is at most tol, and ‖z − P(z − F)‖ is at
     most 100·tol."""
     tol: float = Field(1e-8, gt=0)
@@ -81,7 +85,7 @@ class Judge:
             return self.scale_free.residual(z, F * self.scale) <= tol
         if merit is not None and not merit <= tol:
             return False
-        return self.stop.rule == "method-norm" or abs(dot(z, F)) <= tol
+        return self.stop.rule == "method-norm" or (abs(dot(z, F)) <= tol and self._is_near(z, F))
 
     def is_solved(self, z: Vector, F: Vector, merit: float | None) -> bool:
         """The rule itself, where F was computed afresh from z on the original problem."""
@@ -90,8 +94,12 @@ class Judge:
             return self.original.residual(z, F) <= tol and self.scale_free.residual(z, F) <= tol
         own = self.merit(z, F, merit)
         if self.stop.rule == "merit-and-gap":
-            return own <= tol and self.gap(z, F) <= tol
+            return own <= tol and self.gap(z, F) <= tol and self._is_near(z, F / self.scale)
         return own <= tol and self.scaled.cone.residual_norm(z, F / self.scale) <= _CONE_SLACK * tol
+
+    def _is_near(self, z: Vector, F: Vector) -> bool:
+        """The bound on the natural residual in `merit-and-gap`, from a value of the scaled F."""
+        return self.scaled.cone.residual_norm(z, F) <= _MERIT_SLACK * math.sqrt(self.stop.tol)
 
     def gap(self, z: Vector, F: Vector) -> float:
         """|z'F| of the scaled problem, from a value of the original one."""
