@@ -1,17 +1,19 @@
-"""The `kernel` decorator, and a clock that stands still while kernels compile."""
+"""The `kernel` decorator, and clocks that stand still while kernels compile."""
 
 import hashlib
 import re
+import threading
 import time
+from _thread import _count as _other_threads  # threading.active_count() − 1, without its lock
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
-from typing import Any, TypeVar, overload
+from typing import Any, ClassVar, TypeVar, overload
+from weakref import WeakSet
 
 import numba
 from numba.core import event
-from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -40,20 +42,36 @@ def kernel(function: Any = None, /, *, reorder: bool = False, inline: bool = Fal
     )
     # numba tries the install folder, then the user's cache folder. With neither, compile each time.
     with suppress(RuntimeError, OSError):
-        compiled._cache = _SourceKeyedCache(function)
+        compiled.enable_caching()
+        with suppress(AttributeError):  # a numba with other private parts keeps its plain cache
+            _improve(compiled._cache, _digest(Path(function.__code__.co_filename)))
     return compiled
 
 
-class _SourceKeyedCache(FunctionCache):  # type: ignore[misc]
-    """numba's own stamp misses a change in a kernel that is called from another file."""
+def _improve(disk: Any, stamp: str) -> None:
+    """Give numba's cache of one kernel our stamp, and let no fault of its files stop a solve.
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file._source_stamp = _digest(Path(function.__code__.co_filename))
+    numba's own stamp misses a change in a kernel that is called from another file.
+    """
+    load, save, forget = disk.load_overload, disk.save_overload, disk.flush
 
-    def save_overload(self, signature: object, compiled: object) -> None:
-        with suppress(OSError):  # a full disk costs the cache, not the solve
-            super().save_overload(signature, compiled)
+    def load_if_whole(*arguments: Any) -> Any:
+        with suppress(Exception):  # unpickling a damaged file can raise anything
+            return load(*arguments)
+        return None
+
+    def save_if_possible(*arguments: Any) -> None:
+        # A damaged index fails the first try. After a full disk, it may point to outdated code.
+        for _ in range(2):
+            with suppress(Exception):
+                return save(*arguments)
+            with suppress(OSError):
+                forget()
+        return None
+
+    disk.load_overload, disk.save_overload = load_if_whole, save_if_possible
+    if hasattr(disk._cache_file, "_source_stamp"):
+        disk._cache_file._source_stamp = stamp
 
 
 @cache
@@ -68,34 +86,75 @@ def _digest(path: Path) -> str:
     return digest.hexdigest()
 
 
-class _CompileTimer(event.Listener):  # type: ignore[misc]
-    """Adds up the time that numba spends compiling kernels or loading them from disk."""
+class _CpuAccount:
+    """The CPU time of one thread, with that of the BLAS threads wherever that is known to be its.
+
+    The system counts by thread or by process, and all threads share BLAS's. So the time between two
+    readings is the process's if no other thread reads an account, and otherwise the thread's alone.
+    """
+
+    living: ClassVar["WeakSet[_CpuAccount]"] = WeakSet()
+    newest = object()  # changes whenever a thread joins, even if it has left again since
 
     def __init__(self) -> None:
-        self.cpu = self.wall = 0.0
-        self._depth = 0
+        self._total = self._process = 0.0
+        self._thread: float | None = None  # not read while the process has no other thread
+        self._alone_since: object = None
+
+    def read(self) -> float:
+        process, last = time.process_time(), self._thread
+        spent = process - self._process
+        if last is not None or _other_threads():
+            thread = time.thread_time()
+            if self not in self.living:
+                self.living.add(self)
+                _CpuAccount.newest = object()
+            if last is not None and self._alone_since is not self.newest:
+                spent = thread - last
+            self._alone_since = self.newest if len(self.living) == 1 else None
+            self._thread = thread if _other_threads() else None
+        self._process = process
+        self._total += spent
+        return self._total
+
+
+class _Clocks(threading.local):
+    """A thread's account, and the time that it has spent compiling kernels or loading them."""
+
+    def __init__(self) -> None:
+        self.account = _CpuAccount()
+        self.compiling_cpu = self.compiling_wall = 0.0
+        self.depth = 0
+        self.began = 0.0, 0.0
+
+
+class _CompileTimer(event.Listener):  # type: ignore[misc]
+    """numba calls this in the thread that compiles, or that waits for its turn to."""
 
     def on_start(self, _: object) -> None:
-        if self._depth == 0:
-            self._began = time.process_time(), time.perf_counter()
-        self._depth += 1
+        if _clocks.depth == 0:
+            _clocks.began = _clocks.account.read(), time.perf_counter()
+        _clocks.depth += 1
 
     def on_end(self, _: object) -> None:
-        self._depth -= 1
-        if self._depth == 0:
-            self.cpu += time.process_time() - self._began[0]
-            self.wall += time.perf_counter() - self._began[1]
+        _clocks.depth -= 1
+        if _clocks.depth == 0:
+            _clocks.compiling_cpu += _clocks.account.read() - _clocks.began[0]
+            _clocks.compiling_wall += time.perf_counter() - _clocks.began[1]
 
 
-_compiling = _CompileTimer()
-event.register("numba:compiler_lock", _compiling)
+_clocks = _Clocks()
+event.register("numba:compiler_lock", _CompileTimer())
 
 
 def cpu_clock() -> float:
-    """CPU seconds of this process, less those spent on compilation."""
-    return time.process_time() - _compiling.cpu
+    """CPU seconds of the calling thread, less those spent on compilation.
+
+    BLAS's threads count too, unless another living thread uses kernels or these clocks.
+    """
+    return _clocks.account.read() - _clocks.compiling_cpu
 
 
 def wall_clock() -> float:
-    """Elapsed seconds, less those spent on compilation."""
-    return time.perf_counter() - _compiling.wall
+    """Elapsed seconds, less those that the calling thread has spent on compilation."""
+    return time.perf_counter() - _clocks.compiling_wall

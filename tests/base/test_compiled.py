@@ -3,6 +3,7 @@ import shutil
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -39,12 +40,12 @@ def base(tmp_path):
     return folder
 
 
-def call(base, home):
+def call(base, home, before=""):
     """The kernel's value in a new process, and whether its code came from the cache."""
     environment = os.environ | {"HOME": str(home), "XDG_CACHE_HOME": str(home)}
     environment.pop("NUMBA_CACHE_DIR", None)
     done = subprocess.run(
-        [sys.executable, "-B", "-c", CALL],
+        [sys.executable, "-B", "-c", before + CALL],
         cwd=base.parent.parent, env=environment, capture_output=True, text=True,
     )  # fmt: skip
     assert (done.returncode, done.stderr) == (0, "")
@@ -73,6 +74,53 @@ def test_a_read_only_install_caches_in_the_home_folder(base, tmp_path):
 def test_kernels_run_with_nowhere_to_cache_them(base):
     block_writing(base)
     assert call(base, base / "__pycache__") == (1, False)
+
+
+@pytest.mark.parametrize(("files", "share"), [("*.nbi", 0), ("*.nbc", 0.5)])
+def test_a_damaged_cache_is_compiled_again_and_mended(base, tmp_path, files, share):
+    call(base, tmp_path)
+    for path in base.rglob(files):
+        os.truncate(path, int(share * path.stat().st_size))
+    assert call(base, tmp_path) == (1, False)
+    assert call(base, tmp_path) == (1, True)
+
+
+def test_a_numba_with_other_private_parts_keeps_its_plain_cache(base, tmp_path):
+    rename = (
+        "import inspect; from numba.core import caching, dispatcher;"
+        "exec(inspect.getsource(caching).replace('_cache_file', '_store'), vars(caching));"
+        "dispatcher.FunctionCache = caching.FunctionCache;"
+    )
+    assert call(base, tmp_path, rename) == (1, False)
+    assert call(base, tmp_path, rename) == (1, True)
+
+
+def spend(seconds):
+    """What the clock shows for so many CPU seconds of this thread."""
+    began, end = cpu_clock(), time.thread_time() + seconds
+    while time.thread_time() < end:
+        pass
+    return cpu_clock() - began
+
+
+def test_threads_that_run_at_once_each_count_their_own_time():
+    with ThreadPoolExecutor(3) as pool:
+        assert list(pool.map(spend, [0.1] * 3)) == pytest.approx([0.1] * 3, abs=0.02)
+
+
+def test_work_that_a_lone_solve_hands_to_other_threads_counts():
+    """As BLAS's threads do, the other thread here never reads the clock."""
+    script = """
+import threading, time
+from soccp_cli.base.compiled import cpu_clock
+def work():
+    while time.thread_time() < 0.1: pass
+threading.Thread(target=time.sleep, args=[60], daemon=True).start()  # as in a notebook
+began, other = cpu_clock(), threading.Thread(target=work)
+other.start(), other.join()
+print(cpu_clock() - began)
+"""
+    assert float(subprocess.check_output([sys.executable, "-c", script])) >= 0.1
 
 
 def test_the_clock_leaves_out_compilation():
