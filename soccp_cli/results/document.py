@@ -97,7 +97,7 @@ class _Builder:
         self.line = 1
         self._events = yaml.parse(source, Loader=_LOADER)
         self._anchors: dict[str, Any] = {}
-        self._values = 0
+        self._values = self._copied = 0
 
     def document(self, place: Place) -> Any:
         data = None
@@ -185,6 +185,13 @@ class _Builder:
 
     def _copy(self, value: Any, place: Place) -> Any:
         self._count(place)
+        texts = value if isinstance(value, dict) else [value]  # the keys of a mapping
+        self._copied += sum(len(text) for text in texts if isinstance(text, str))
+        if self._copied > MAX_BYTES:
+            reason = (
+                f"takes the text that aliases repeat past the limit of {MAX_BYTES:,} characters"
+            )
+            raise OptionError(place[:1], reason)
         if isinstance(value, dict):
             return {key: self._copy(item, (*place, key)) for key, item in value.items()}
         if isinstance(value, list):

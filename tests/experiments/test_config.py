@@ -138,6 +138,8 @@ def test_plans_past_a_limit_are_refused_without_being_expanded(lab):
     values = list(range(1, 1001))
     for text, words in [
         ("a0: &a0 x\n" + laughs, "limit of 50,000 values"),
+        (f"title: &t {'x' * 300_000}\nnotes: [{'*t, ' * 9000}]", "limit of 1,000,000 characters"),
+        (f"a: &t {{{'x' * 1000}: 1}}\nb: [{'*t, ' * 9000}]", "limit of 1,000,000 characters"),
         ("#" * 1_000_001, "limit of 1,000,000 bytes"),
         (f"sweep: {{scale: {values}, seed: {values}, start: {values}}}", "1,000,000,000 tasks"),
         (CLEAN.replace("size: 3", "size: 1e8"), "GiB"),
