@@ -66,8 +66,8 @@ def _profile(stored: Stored, source: Evidence, figure: Figure, lines: Sequence[C
     settings = [] if value.best else [key for key in shared_keys(stored) if key not in apart]
     codes = np.column_stack([runs.codes(key) for key in ("problem", *settings)])
     tasks = np.unique(codes, axis=0, return_inverse=True)[1].ravel()
-    costs = np.full((len(runs), len(lines)), np.nan)
-    for column, line in enumerate(lines):
+    problems, costs = [], []
+    for line in lines:
         sample = source.sample(value, line)
         if len(set(tasks[sample.rows])) < len(sample.rows):
             raise InputError(
@@ -76,18 +76,18 @@ def _profile(stored: Stored, source: Evidence, figure: Figure, lines: Sequence[C
             )
         if (sample.values < 0).any():
             raise InputError(f"a profile needs costs of 0 or more, and {value.of} has others")
-        costs[tasks[sample.rows], column] = np.where(sample.used, sample.values, np.inf)
-    costs = costs[~np.isnan(costs).all(axis=1)]
-    repeated = len(costs) > len(set(runs.codes("problem")[source.select(value.where)]))
+        problems.append(tasks[sample.rows])
+        costs.append(np.where(sample.used, sample.values, np.inf))
+    count = len(np.unique(np.concatenate(problems)))
+    repeated = count > len(set(runs.codes("problem")[source.select(value.where)]))
     counted = ", counting each once per setting" if repeated else ""
-    note = f"Over {len(costs)} problems{counted}. A failed run is within no factor of the best."
-    if absent := int(np.isnan(costs).sum()):
+    note = f"Over {count} problems{counted}. A failed run is within no factor of the best."
+    if absent := count * len(lines) - sum(map(len, costs)):
         note += f" Runs that are absent or not applicable count as failed: {absent}."
     curves = []
-    if len(costs):
-        steps, shares = performance_profile(np.where(np.isnan(costs), np.inf, costs))
-        labels = [write_keys(figure.lines, line) for line in lines]
-        curves = [Curve(label, steps, share) for label, share in zip(labels, shares, strict=True)]
+    if count:
+        profiles = zip(lines, performance_profile(problems, costs), strict=True)
+        curves = [Curve(write_keys(figure.lines, line), *profile) for line, profile in profiles]
     axes = f"τ = {heading(value)} / best {heading(value)}", "Share of problems within τ"
     return _plot(stored, figure, axes, curves, note)
 

@@ -1,7 +1,7 @@
 """Statistics of samples, and Dolan-Moré performance profiles."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,18 +52,25 @@ def bootstrap(
     return float(low), float(high)
 
 
-def performance_profile(costs: Numbers) -> tuple[Numbers, Numbers]:
-    """The ratios τ at which a profile steps, and for each solver the share of problems within τ.
+def performance_profile(
+    problems: Sequence[NDArray[np.intp]], costs: Sequence[Numbers]
+) -> list[tuple[Numbers, Numbers]]:
+    """For each solver, the ratios τ at which its profile steps, and the share of problems within τ.
 
-    `costs` has a row per problem and a column per solver, with inf for a failure. Solvers that tie
-    all count as best, and a problem that none solves still counts in every denominator.
+    Each solver has the numbers of the `problems` that it ran, and its `costs` on them, with inf for
+    a failure. A problem that it did not run is a failure too. Solvers that tie all count as best,
+    and a problem that none solves still counts in every denominator.
     """
-    best = costs.min(axis=1, keepdims=True)
+    every, spent = np.concatenate(problems), np.concatenate(costs)
+    least, count = np.full(every.max() + 1, np.inf), len(np.unique(every))
+    np.minimum.at(least, every, spent)
     # A best cost of 0, as from a start that is already a solution, would make every rival infinite.
-    unit = costs[costs > 0].min(initial=np.inf)
-    with np.errstate(all="ignore"):
-        ratios = np.where(costs == best, 1.0, costs / np.where(best > 0, best, unit / 2))
-    ratios[~np.isfinite(costs)] = np.inf
-    steps = np.unique(np.append(ratios[np.isfinite(ratios)], 1.0))
-    within = [np.searchsorted(np.sort(column), steps, side="right") for column in ratios.T]
-    return steps, np.array(within) / len(costs)
+    unit = spent[spent > 0].min(initial=np.inf)
+    profiles = []
+    for ran, own in zip(problems, costs, strict=True):
+        cost, best = own[np.isfinite(own)], least[ran[np.isfinite(own)]]
+        with np.errstate(all="ignore"):
+            ratios = np.where(cost == best, 1.0, cost / np.where(best > 0, best, unit / 2))
+        steps = np.unique(np.append(ratios[np.isfinite(ratios)], 1.0))
+        profiles.append((steps, np.searchsorted(np.sort(ratios), steps, side="right") / count))
+    return profiles

@@ -32,7 +32,7 @@ def test_a_profile_counts_ties_for_both_and_a_quick_failure_for_nobody(plot):
         {"problem": 4, "solver": "b", "status": "time_limit"},
     ]  # fmt: skip
     assert points(plot(runs, kind="profile", value="nf")) == {
-        "a": ([1, 3], [0.5, 0.5]),
+        "a": ([1], [0.5]),
         "b": ([1, 3], [0.5, 0.75]),
     }
 
@@ -42,7 +42,7 @@ def test_a_profile_compares_solvers_at_the_same_setting(plot):
         {"scale": w, "solver": s, "nf": w * k} for w in (1, 10) for s, k in (("a", 1), ("b", 2))
     ]
     found = plot(runs, ["scale"], kind="profile", value="nf")
-    assert points(found) == {"a": ([1, 2], [1, 1]), "b": ([1, 2], [0, 1])}
+    assert points(found) == {"a": ([1], [1]), "b": ([1, 2], [0, 1])}
 
 
 def test_a_profile_needs_to_be_told_what_to_do_with_a_solvers_own_sweep(plot):

@@ -39,20 +39,24 @@ def test_a_bootstrap_interval_is_repeatable_and_agrees_with_the_normal_one():
     assert interval == bootstrap([values], lambda v: v.mean(axis=-1), 0.95, paired=False)
 
 
+def profile_of(costs):
+    """The profile of a table with a column for each solver."""
+    return performance_profile([np.arange(len(costs))] * costs.shape[1], list(costs.T))
+
+
 def test_a_profile_with_ties_and_failures():
     costs = np.array([[1, 1, 4], [2, 6, INF], [INF, 5, 10], [INF, INF, INF]])
     # The ratios are (1, 1, 4), (1, 3, ∞), (∞, 1, 2) and (∞, ∞, ∞).
-    steps, shares = performance_profile(costs)
-    assert steps.tolist() == [1, 2, 3, 4]
-    assert (4 * shares).tolist() == [[2, 2, 2, 2], [2, 2, 3, 3], [0, 1, 1, 2]]
+    points = [dict(zip(steps, 4 * shares, strict=True)) for steps, shares in profile_of(costs)]
+    assert points == [{1: 2}, {1: 2, 3: 3}, {1: 0, 2: 1, 4: 2}]
 
 
 @given(
     arrays(float, array_shapes(min_dims=2, max_dims=2), elements=st.sampled_from([0, 1, 7, INF]))
 )
 def test_a_profile_rises_from_the_share_of_wins_to_the_share_solved(costs):
-    _, shares = performance_profile(costs)
+    shares = [share for _, share in profile_of(costs)]
     wins = (costs == costs.min(axis=1, keepdims=True)) & np.isfinite(costs)
-    assert shares[:, 0] == pytest.approx(wins.mean(axis=0))
-    assert shares[:, -1] == pytest.approx(np.isfinite(costs).mean(axis=0))
-    assert (np.diff(shares) >= 0).all()
+    assert [share[0] for share in shares] == pytest.approx(wins.mean(axis=0))
+    assert [share[-1] for share in shares] == pytest.approx(np.isfinite(costs).mean(axis=0))
+    assert all((np.diff(share) >= 0).all() for share in shares)
