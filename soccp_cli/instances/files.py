@@ -22,7 +22,7 @@ from soccp_cli.instances.formats.fclib import read_fclib
 from soccp_cli.instances.formats.json_text import read_json
 from soccp_cli.instances.formats.npz import read_npz
 from soccp_cli.instances.formats.tokens import LineError, Tokens, first_word, plain_text
-from soccp_cli.instances.saving import ARRAY_FORMATS, replacing, write_arrays, written_format
+from soccp_cli.instances.saving import ARRAY_FORMATS, saving, write_arrays, written_format
 from soccp_cli.problems.affine import Affine
 from soccp_cli.problems.contact import Contacts, Coulomb, Relaxed
 from soccp_cli.problems.problem import Problem
@@ -75,7 +75,7 @@ def write_problem(problem: Problem, path: str | os.PathLike[str]) -> None:
         if not isinstance(problem, Affine):
             raise InputError("CBF holds only cone programs and monotone affine problems")
         model = Model.of(problem) if isinstance(problem, Program) else as_model(problem)
-        with replacing(file) as stream:
+        with saving(file) as stream:
             cbf.write_cbf(model, stream)
 
 

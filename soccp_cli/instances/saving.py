@@ -3,14 +3,13 @@
 import gzip
 import io
 import os
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any, BinaryIO
-from uuid import uuid4
 
+from soccp_cli.base.atomic import replacing
 from soccp_cli.base.errors import InputError
 from soccp_cli.instances.formats.json_text import write_json
 from soccp_cli.instances.formats.matlab import write_mat
@@ -39,7 +38,7 @@ def written_format(path: Path, choices: tuple[str, ...] = ARRAY_FORMATS) -> str:
 
 def write_arrays(arrays: dict[str, Any], path: Path) -> None:
     suffix = written_format(path)
-    with replacing(path) as file:
+    with saving(path) as file:
         if suffix == ".mat":
             write_mat(arrays, file)
         else:
@@ -47,22 +46,12 @@ def write_arrays(arrays: dict[str, Any], path: Path) -> None:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
+def saving(path: Path) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` once it is complete, compressed if that ends in .gz."""
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".{uuid4().hex}.part")
-    try:
-        with draft.open("xb") as file:
-            if path.suffix.lower() == ".gz":
-                whole = io.BytesIO()  # the writers of .mat and .npz seek backwards
-                yield whole
-                file.write(gzip.compress(whole.getbuffer(), compresslevel=6, mtime=0))
-            else:
-                yield file
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
+    with replacing(path) as file:
+        if path.suffix.lower() != ".gz":
+            yield file
+            return
+        whole = io.BytesIO()  # the writers of .mat and .npz seek backwards
+        yield whole
+        file.write(gzip.compress(whole.getbuffer(), compresslevel=6, mtime=0))

@@ -22,6 +22,7 @@ from matplotlib.ticker import (
     PercentFormatter,
 )
 
+from soccp_cli.base.atomic import replace
 from soccp_cli.reports.cells import write_number
 from soccp_cli.reports.curves import Curve, Plot
 
@@ -77,7 +78,7 @@ def save_figures(plots: Sequence[tuple[str, Plot]], folder: Path, file_format: s
         stem = "-".join(re.findall(r"[^\W_]+", f"{experiment} {plot.title.lower()}"))[:80]
         names = (f"{stem}{f'-{n}' if n > 1 else ''}.{file_format}" for n in count(1))
         paths.append(next(folder / name for name in names if folder / name not in paths))
-        paths[-1].write_bytes(render(plot, file_format))
+        replace(paths[-1], render(plot, file_format))
     return paths
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import jinja2
 
+from soccp_cli.base.atomic import replace
 from soccp_cli.base.errors import InputError
 from soccp_cli.reports.claims import Verdict, judge
 from soccp_cli.reports.curves import Plot, build_plot
@@ -53,7 +54,7 @@ def write_page(chapters: Sequence[Chapter], path: Path) -> None:
         raise InputError(f"{path}: is part of the results; give --output another file")
     page = _as_html(chapters)
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(page, encoding="utf-8")
+    replace(path, page)
 
 
 def _as_html(chapters: Sequence[Chapter]) -> str:

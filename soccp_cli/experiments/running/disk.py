@@ -8,26 +8,22 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from soccp_cli.base.atomic import DRAFTS, replace
 from soccp_cli.base.errors import InputError
 from soccp_cli.results.folder import LOCK
 
 _SYNC_SECONDS = 5.0
+_ADVICE = "the finished rows are kept, and the same command continues with the rest"
 
 
-def replace(path: Path, content: str | bytes) -> None:
-    """Give a file new content, or leave it as it was."""
+def renew(path: Path, content: str | bytes) -> None:
+    """Replace a file of the results, unless it has this content already."""
     data = content.encode() if isinstance(content, str) else content
-    if path.is_file() and path.stat().st_size == len(data) and path.read_bytes() == data:
-        return
-    draft = path.with_name(f".{path.name}.draft")
-    try:
-        with _naming(path), draft.open("wb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    if not (path.is_file() and path.stat().st_size == len(data) and path.read_bytes() == data):
+        try:
+            replace(path, data)
+        except OSError as error:
+            raise InputError(f"{path}: {error.strerror}; {_ADVICE}") from None
 
 
 class Log:
@@ -60,8 +56,7 @@ def _naming(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        advice = "the finished rows are kept, and the same command continues with the rest"
-        raise InputError(f"{path}: cannot be written ({error.strerror}); {advice}") from None
+        raise InputError(f"{path}: cannot be written ({error.strerror}); {_ADVICE}") from None
 
 
 @contextmanager
@@ -82,6 +77,8 @@ def locked(folder: Path) -> Iterator[None]:
             if not _is_current(path, file.fileno()):
                 continue  # the run that held it has just removed this file
             try:
+                for draft in folder.glob(DRAFTS):
+                    draft.unlink()
                 yield
             finally:
                 path.unlink(missing_ok=True)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from soccp_cli.base.errors import InputError
-from soccp_cli.experiments.running.disk import replace
+from soccp_cli.experiments.running.disk import renew
 from soccp_cli.results import folder as layout
 from soccp_cli.results.cells import cell, line
 from soccp_cli.results.sheet import Columns
@@ -65,9 +65,9 @@ def set_rest_aside(folder: Path, earlier: Earlier, kept: Container[str]) -> Path
     if (folder / layout.PUBLISHED).is_dir():
         shutil.copytree(folder / layout.PUBLISHED, aside / layout.PUBLISHED)
     rest = {key for key in earlier.runs["key"] if key not in kept}
-    replace(aside / layout.RUNS, sheet_of(earlier.runs, rest))
+    renew(aside / layout.RUNS, sheet_of(earlier.runs, rest))
     if rest.intersection(earlier.traces["key"]):
-        replace(aside / layout.TRACES, sheet_of(earlier.traces, rest))
+        renew(aside / layout.TRACES, sheet_of(earlier.traces, rest))
     return aside
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from soccp_cli.experiments.planning.orders import Outcome
 from soccp_cli.experiments.planning.plan import Plan
-from soccp_cli.experiments.running.disk import Log, replace
+from soccp_cli.experiments.running.disk import Log, renew
 from soccp_cli.experiments.running.earlier import Earlier, sheet_of
 from soccp_cli.results import folder as layout
 from soccp_cli.results.cells import cell, line, text
@@ -33,11 +33,11 @@ class Store:
 
         described = json.dumps(meta, indent=2, ensure_ascii=False) + "\n"
         if not old.meta:
-            replace(folder / layout.META, described)  # first, since it marks the folder as ours
+            renew(folder / layout.META, described)  # first, since it marks the folder as ours
         self._write_runs()
         self._write_traces(old)
         self._write_config()
-        replace(folder / layout.META, described)
+        renew(folder / layout.META, described)
 
     def __contains__(self, task: object) -> bool:
         return task in self._lines
@@ -116,11 +116,11 @@ class Store:
         published, copies = self._folder / layout.PUBLISHED, self._plan.resolved.published
         for name, content in copies.items():
             published.mkdir(exist_ok=True)
-            replace(published / name, content)
-        replace(self._folder / layout.CONFIG, self._plan.resolved.text)
+            renew(published / name, content)
+        renew(self._folder / layout.CONFIG, self._plan.resolved.text)
 
     def _restart(self, name: str, content: str) -> None:
-        replace(self._folder / name, content)
+        renew(self._folder / name, content)
         if name in self._logs:
             self._logs[name].close()
         self._logs[name] = Log(self._folder / name)
