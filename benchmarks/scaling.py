@@ -29,8 +29,8 @@ HEADERS = ["Family", "n", "Status", "Products", "Time, s", "Growth", "Floor's gr
 
 
 def measure(options):
-    made = Generator.read(options).generate(np.random.default_rng(SEED))
-    problem, auto = getattr(made, "problem", made), Solver.read("auto")
+    made = Generator.read(options).generate_instance(np.random.default_rng(SEED))
+    problem, auto = made.problem, Solver.read("auto")
     with threadpool_limits(1):
         results = [drive(problem, auto, Stop(), floor=True) for _ in range(2)]
     result = min(results, key=lambda result: result.cpu_time)

@@ -35,8 +35,7 @@ def main():
     rows = []
     for name, options in FAMILIES.items():
         rng = np.random.default_rng(SEED)
-        made = Generator.read(options).generate(rng)
-        problem = getattr(made, "problem", made)
+        problem = Generator.read(options).generate_instance(rng).problem
         earlier, nearby = solve(problem), changed(problem, rng)
         cold, warm = (
             min((solve(nearby, x0=x0) for _ in range(ROUNDS)), key=lambda result: result.cpu_time)

@@ -10,6 +10,9 @@ from soccp_cli import Generator, Halt, Iterate, Problem, Solver, register
 class Extragradient(Solver):
     """Korpelevich's extragradient method for a monotone F, with a step found by halving."""
 
+    result_columns = ("halvings",)
+    repeat_cold_run = True
+
     nu: float = Field(0.9, gt=0, lt=1)
     """A step t is taken if t·‖F(w) − F(z)‖ ≤ nu·‖w − z‖ at the trial point w."""
 
@@ -34,6 +37,8 @@ class Extragradient(Solver):
 @register("rotating")
 class Rotating(Generator):
     """M = I + S for a random skew matrix S, on cones of size 3."""
+
+    result_columns = ()
 
     blocks: int = Field(10, ge=1)
     """The number of cones."""

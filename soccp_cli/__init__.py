@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from soccp_cli.driver.solve import solve
     from soccp_cli.driver.solver import Halt, Iterate, Solver
     from soccp_cli.instances.files import read_problem, write_problem
-    from soccp_cli.instances.generator import Generator
+    from soccp_cli.instances.generator import Generator, Instance
     from soccp_cli.methods.first_order.line_search import LineSearch
     from soccp_cli.methods.newton.resna_script import resna
     from soccp_cli.problems.problem import Problem
@@ -24,6 +24,7 @@ _HOMES = {
     "Generator": "instances.generator",
     "Halt": "driver.solver",
     "InputError": "base.errors",
+    "Instance": "instances.generator",
     "Iterate": "driver.solver",
     "LineSearch": "methods.first_order.line_search",
     "Merit": "cones.merit",
@@ -42,6 +43,7 @@ __all__ = [
     "Generator",
     "Halt",
     "InputError",
+    "Instance",
     "Iterate",
     "LineSearch",
     "Merit",

@@ -1,5 +1,6 @@
 """Parts that are chosen by name: solvers, merits, line searches and generators."""
 
+import logging
 import pkgutil
 from collections.abc import Callable, Mapping
 from functools import cache
@@ -11,6 +12,22 @@ from soccp_cli.base.errors import InputError, OptionError, suggestion
 from soccp_cli.base.options import Options, canonical
 
 ENTRY_POINT_GROUP = "soccp.plugins"
+NOTES = logging.getLogger("soccp.registry")
+
+# The built-in names of the first release. A plug-in written for it may have any other name, so
+# those that are added later must give way to it. This table never grows.
+_RESERVED = {
+    "solver": (
+        "auto", "clarabel", "descent", "ecos", "huang_hu_han", "lbfgs", "qoco", "resna", "scs",
+        "smoothing_newton", "tang",
+    ),
+    "merit": ("ep", "fb", "kk", "lt1", "lt1_hat", "lt2", "lt2_hat", "ms", "nr", "yf", "yf_hat"),
+    "line search": ("monotone", "nonmonotone"),
+    "generator": (
+        "band", "contact_grid", "dense_socp", "grid", "ill_conditioned", "known_solution",
+        "skew_affine", "symmetric_affine", "tang_socp", "worked_example",
+    ),
+}  # fmt: skip
 
 
 class Registry:
@@ -21,17 +38,26 @@ class Registry:
         self.key = key  # the key that names the part in a mapping of its options
         self._package = package
         self._classes: dict[str, Any] = {}
+        self._reserved = _RESERVED.get(kind, ())
+        self._unannounced: set[type] = set()  # plug-ins that stand in for a built-in part
 
     def add(self, name: str, part: type) -> None:
-        if part.__module__.partition(".")[0] != self._package.partition(".")[0]:
+        """Offer a class under a name. Raises `InputError` if that is reserved or a plug-in's."""
+        key, is_plug_in = canonical(name), not self._is_own(part)
+        if is_plug_in:
             self._load_built_ins()  # so that a clash is the plug-in's error, not a built-in's
-        known = self._classes.get(canonical(name), part)
+        known = self._classes.get(key, part)
+        if is_plug_in and self._is_own(known) and key not in self._reserved:
+            self._unannounced.add(part)
         # The same class may come again, when its file is loaded a second time.
-        if (known.__module__, known.__qualname__) != (part.__module__, part.__qualname__):
+        elif (known.__module__, known.__qualname__) != (part.__module__, part.__qualname__):
             raise InputError(f"the {self.kind} name {name!r} is already taken; choose another")
-        self._classes[canonical(name)] = part
+        self._classes[key] = part
 
     def get(self, name: object) -> Any:
+        """The class of that name. Raises `OptionError` if there is none."""
+        if canonical(name) not in self._reserved:
+            _load_entry_points()  # an installed plug-in may have the name
         found = self._find_built_in(canonical(name))
         if found is None:
             known = self.all()
@@ -39,6 +65,11 @@ class Registry:
             if found is None:
                 reason = f"{name!r} is not a known {self.kind}; {suggestion(name, known)}"
                 raise OptionError((), reason)
+        if found in self._unannounced:
+            self._unannounced.remove(found)
+            NOTES.warning(
+                "the plug-in's %s %s takes the place of the built-in one", self.kind, found.name
+            )
         return found
 
     def all(self) -> dict[str, Any]:
@@ -46,6 +77,9 @@ class Registry:
         self._load_built_ins()
         _load_entry_points()
         return {part.name: part for _, part in sorted(self._classes.items())}
+
+    def _is_own(self, part: type) -> bool:
+        return part.__module__.partition(".")[0] == self._package.partition(".")[0]
 
     def _load_built_ins(self) -> None:
         for module in _modules(self._package):
@@ -58,6 +92,11 @@ class Registry:
                 if module.endswith(f".{key}"):
                     import_module(module)
         return self._classes.get(key)
+
+
+def is_built_in(part: type) -> bool:
+    """Whether a class is this library's, and not a plug-in's."""
+    return part.__module__.startswith("soccp_cli.")
 
 
 @cache
@@ -81,6 +120,11 @@ class Part(Options):
 
     registry: ClassVar[Registry]
     name: ClassVar[str]
+    result_columns: ClassVar[tuple[str, ...]] = ()
+    """The names of a solver's counts and trace values, or of a generator's facts. They let a
+    misspelt column in a table be pointed out before the run."""
+    repeat_cold_run: ClassVar[bool] = False
+    """Whether an experiment may run a plug-in's solver twice to time it warm, as it does ours."""
 
     @classmethod
     def read(cls, value: Any, default: Any = None) -> Self:

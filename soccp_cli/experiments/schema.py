@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from soccp_cli.base.options import Options
-from soccp_cli.base.registry import Part
+from soccp_cli.base.registry import Part, is_built_in
 from soccp_cli.driver.solver import Solver
 from soccp_cli.driver.stop import Stop
 from soccp_cli.experiments.planning.paths import changed, plain
@@ -174,4 +174,4 @@ class _Writer:
 
 def _built_in(kind: type[Part]) -> dict[str, type[Part]]:
     parts = kind.registry.all()
-    return {name: part for name, part in parts.items() if part.__module__.startswith("soccp_cli.")}
+    return {name: part for name, part in parts.items() if is_built_in(part)}

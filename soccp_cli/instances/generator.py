@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, PositiveInt
 
 from soccp_cli.base.arrays import Indices, Vector
-from soccp_cli.base.errors import OptionError
+from soccp_cli.base.errors import InputError, OptionError
 from soccp_cli.base.options import Options
 from soccp_cli.base.registry import Part, Registry
 from soccp_cli.problems.problem import Problem
@@ -17,13 +17,19 @@ from soccp_cli.problems.problem import Problem
 
 @dataclass(frozen=True)
 class Instance:
-    """A problem, with what its generator knows about it."""
+    """A problem, with what its generator knows about it. `Generator.generate` may return one.
+
+    Args:
+        problem: The `Problem`.
+        facts: Properties such as a density, by name. Each becomes a column of the instance's rows.
+        solution: The unique solution x, if it is known. Rows then record the distance to it.
+        start: The x that a config's `start: generator` stands for.
+    """
 
     problem: Problem
     facts: Mapping[str, float | str] = field(default_factory=dict)
-    """Measured properties, such as a density. Each becomes a column of the instance's rows."""
     solution: Vector | None = None
-    """The unique solution x, if it is known. Rows then record the distance to it."""
+    start: Vector | None = None
 
 
 class Generator(Part):
@@ -34,6 +40,18 @@ class Generator(Part):
     @abstractmethod
     def generate(self, rng: np.random.Generator) -> Problem | Instance:
         """Draw one problem, using no source of chance but `rng`."""
+
+    def generate_instance(self, rng: np.random.Generator) -> Instance:
+        """What `generate` draws from `rng`, always as an `Instance`.
+
+        Raises `InputError` if that is no problem.
+        """
+        made = self.generate(rng)
+        instance = made if isinstance(made, Instance) else Instance(made)
+        if not isinstance(instance.problem, Problem):
+            kind = type(instance.problem).__name__
+            raise InputError(f"generate must return a Problem, not {kind}")
+        return instance
 
     def stream(self, seed: int, case: int, repeat: int) -> np.random.Generator:
         """The random stream of an instance. `case` digests the options not at their defaults."""

@@ -3,6 +3,7 @@ from importlib.metadata import EntryPoint
 
 import pytest
 
+from soccp_cli import Generator, Solver
 from soccp_cli.base import registry
 from soccp_cli.base.errors import InputError, OptionError
 from soccp_cli.base.registry import Part, Registry, register
@@ -52,9 +53,26 @@ def test_an_unknown_name_gets_the_nearest_one(tool):
 
 
 @pytest.mark.parametrize("name", ["claw-hammer", "saw"])
-def test_a_built_in_name_cannot_be_taken_even_before_it_is_loaded(tool, name):
+def test_a_plug_in_wins_a_later_built_in_name_with_one_note(tool, name, caplog):
+    mine = register(name)(type("Mine", (tool,), {"__module__": __name__}))
+    assert tool.registry.get(name) is tool.registry.get(name) is tool.registry.all()[name] is mine
+    assert caplog.messages == [f"the plug-in's tool {name} takes the place of the built-in one"]
     with pytest.raises(InputError, match="already taken"):
-        register(name)(type("Mine", (tool,), {"__module__": __name__}))
+        register(name)(type("Another", (tool,), {"__module__": __name__}))
+
+
+def test_an_installed_plug_in_wins_too(tool, tmp_path, monkeypatch):
+    (tmp_path / "toolbox_extra.py").write_text(TOOL.format(name="claw-hammer", own="nails"))
+    point = EntryPoint("extra", "toolbox_extra", registry.ENTRY_POINT_GROUP)
+    monkeypatch.setattr(registry, "entry_points", lambda group: [point])
+    registry._load_entry_points.cache_clear()
+    assert tool.read("claw-hammer").nails == 1
+
+
+@pytest.mark.parametrize(("kind", "name"), [(Solver, "Smoothing-Newton"), (Generator, "grid")])
+def test_a_name_of_the_first_release_cannot_be_taken(kind, name):
+    with pytest.raises(InputError, match="already taken"):
+        register(name)(type("Mine", (kind,), {"__module__": __name__}))
 
 
 def test_a_part_is_read_from_its_name_or_a_mapping_and_describes_itself(tool):

@@ -158,3 +158,30 @@ def test_a_missing_config_gets_a_suggestion_and_a_shared_name_is_refused(lab):
     assert "did you mean smoke?" in lab.soccp("run", "smok", code=2).stderr
     assert "did you mean expA?" in lab.soccp("run", "expaa", code=2).stderr
     assert "its own results folder" in lab.soccp("run", "smoke", "smoke", code=2).stderr
+
+
+COUNTING = """
+    from soccp_cli import Iterate, Solver, register
+
+    @register("counting")
+    class Counting(Solver):
+        {}
+        def iterate(self, run):
+            run.counts["hal" + "vings"] = 0
+            yield Iterate(run.start)
+"""
+
+
+@pytest.mark.parametrize(
+    ("declaration", "column", "warned"),
+    [
+        ("", "halvings", False),
+        ('result_columns = ("halvings",)', "halvings", False),
+        ('result_columns = ("halvings",)', "halfings", True),
+    ],
+)
+def test_a_plug_in_may_declare_its_columns_or_not(lab, declaration, column, warned):
+    lab.write(COUNTING.format(declaration), "counting.py")
+    rest = f"plugins: counting.py\nsolvers: counting\ntables: {{title: T, values: {column}}}"
+    warnings = lab.plan(BASE + rest).warnings
+    assert [line.endswith("did you mean halvings?") for line in warnings] == [True] * warned

@@ -100,3 +100,25 @@ def test_the_schema_accepts_the_shipped_configs_and_marks_slips(root):
         "tables: [{title: T, row: scale}]",
     ):
         assert not validator.is_valid(yaml.safe_load(slip)), slip
+
+
+@pytest.mark.parametrize(("asks", "solves"), [(False, 2), (True, 3)])
+def test_a_plug_in_gets_a_warm_second_run_if_it_asks(lab, asks, solves):
+    lab.write(
+        f"""
+        from faults import mark
+        from soccp_cli import Iterate, Solver, register
+
+        @register("timed")
+        class Timed(Solver):
+            repeat_cold_run = {asks}
+
+            def iterate(self, run):
+                mark(".", "solves")
+                yield Iterate(run.start)
+        """,
+        "timed.py",
+    )
+    lab.write("plugins: [faults.py, timed.py]\nproblem: tiny\nrepeats: 2\nsolvers: timed")
+    lab.run()
+    assert len(lab.pids("solves")) == solves

@@ -67,6 +67,7 @@ def test_an_easy_problem_is_solved_in_silence_or_declined(name, tol, form, capfd
         assert form not in ("dense", "sparse")
         return
     assert (result.solver, *capfd.readouterr()) == (name, "", "")
+    assert set(result.counts) <= {"jacobians", *Solver.registry.get(name).result_columns}
     if result.status == "solved":
         assert_allclose(result.x, solution, atol=20 * tol)
     else:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from soccp_cli.base.errors import InputError, OptionError
 from soccp_cli.base.options import Options, canonical
+from soccp_cli.base.registry import Part
 from soccp_cli.driver.solver import Solver
 from soccp_cli.driver.stop import Stop
 from soccp_cli.experiments.planning.paths import (
@@ -57,6 +58,11 @@ class Choices:
             for entry in experiment.entries
         }
         self._made = cache(_make)
+
+    @property
+    def parts(self) -> list[type[Part]]:
+        """The solvers and generators that the config names."""
+        return [*self._methods.values(), *(k for k in self._sources if issubclass(k, Part))]
 
     def targets(self) -> set[Path]:
         """Every option that a case or a sweep could mean."""

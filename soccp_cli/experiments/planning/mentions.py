@@ -3,31 +3,32 @@
 They are no errors, since facts and counts get their columns only as the runs end.
 """
 
-import re
-import sys
 from collections.abc import Callable, Collection, Iterator, Mapping
-from functools import cached_property
-from pathlib import Path
 
 from soccp_cli.base.errors import OptionError, suggestion
 from soccp_cli.base.options import Options, canonical
-from soccp_cli.driver.solver import Solver
-from soccp_cli.experiments.planning.environment import PACKAGE
+from soccp_cli.base.registry import Part, is_built_in
 from soccp_cli.experiments.planning.variations import Keys
 from soccp_cli.experiments.reading.config import Experiment, listed
-from soccp_cli.instances.generator import Generator
 from soccp_cli.results.document import Place
 from soccp_cli.results.folder import NAMES, OUTCOME, STATUSES, find_column
 from soccp_cli.results.layouts import Figure, Key, Measure, Summary, as_number
 
 Mention = tuple[Place, str, object]  # where it is written, a column, and a condition on it if any
+_OF_THE_DRIVER = ("jacobians", "floor_time")
 
 
 def doubts(
-    experiment: Experiment, keys: Keys, planned: Callable[[str], Collection[str]]
+    experiment: Experiment,
+    keys: Keys,
+    parts: Collection[type[Part]],
+    planned: Callable[[str], Collection[str]],
 ) -> list[str]:
-    """A warning for each doubtful name. `planned` gives the values of a column in the plan."""
-    columns = _Columns(keys)
+    """A warning for each doubtful name.
+
+    `parts` are the plan's solvers and generators, and `planned` gives the values of a column in it.
+    """
+    columns = _Columns(keys, parts)
     found: dict[str, Place] = {}
     for section in ("tables", "claims", "figures"):
         for index, layout in enumerate(getattr(experiment.config, section)):
@@ -67,27 +68,28 @@ def _mentions(item: object, place: Place) -> Iterator[Mention]:
 
 
 class _Columns:
-    def __init__(self, keys: Keys) -> None:
+    def __init__(self, keys: Keys, parts: Collection[type[Part]]) -> None:
         self._keys = keys
         self.certain = [*keys.columns.values(), *NAMES, *OUTCOME, "key"]
+        self._declared = [*_OF_THE_DRIVER, *(c for part in parts for c in part.result_columns)]
+        self._all_declared = all(map(_declares, parts))
 
     def advice(self, name: str) -> str | None:
         """What to do about a name that is not certain, or None if it may be a fact or a count."""
+        if find_column(name, set(self._declared)):
+            return None
         try:
             option = self._keys.resolve(name, ("sweep",))
         except OptionError:
-            return None if canonical(name) in self._quoted else suggestion(name, self.certain)
+            return (
+                suggestion(name, {*self.certain, *self._declared}) if self._all_declared else None
+            )
         if option in self._keys.columns:
             return f"did you mean {self._keys.columns[option]}?"
         return "an option has a column only if a case or a sweep sets it"
 
-    @cached_property
-    def _quoted(self) -> set[str]:
-        """The code that records a fact or a count has its name in quotes."""
-        folders = (PACKAGE / "driver", PACKAGE / "methods", PACKAGE / "instances" / "generators")
-        files = {file for folder in folders for file in folder.rglob("*.py")}
-        for kind in (Solver, Generator):
-            modules = (sys.modules.get(part.__module__) for part in kind.registry.all().values())
-            files |= {Path(file) for m in modules if (file := getattr(m, "__file__", None))}
-        code = "".join(file.read_text("utf-8", "replace") for file in files if file.is_file())
-        return set(map(canonical, re.findall(r"""["']([\w .-]+)(?=["'])""", code)))
+
+def _declares(part: type[Part]) -> bool:
+    """A plug-in that does not list its columns may record any."""
+    own = (base for base in part.__mro__ if not is_built_in(base))
+    return is_built_in(part) or any("result_columns" in vars(base) for base in own)

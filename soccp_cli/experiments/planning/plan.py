@@ -140,7 +140,7 @@ class _Planner:
         for entry in idle:
             origin = self.experiment.document.origin((*entry.place, "where"))
             yield f"{origin}: no case matches this `where`, so {entry.label} does not run"
-        yield from doubts(self.experiment, self.keys, planned)
+        yield from doubts(self.experiment, self.keys, self.choices.parts, planned)
 
     def _families(self) -> Iterator[_Family]:
         axes = [axis for axis in self.axes if makes_problems(axis[0])]

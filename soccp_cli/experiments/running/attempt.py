@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from soccp_cli.base.errors import InputError, NotApplicableError
+from soccp_cli.base.errors import NotApplicableError
+from soccp_cli.base.registry import NOTES, is_built_in
 from soccp_cli.driver.result import Result
 from soccp_cli.driver.solve import drive
 from soccp_cli.driver.solver import Solver
@@ -44,6 +45,7 @@ class Bench:
         self._alarm = Alarm()
         self._warm: set[type] = set()
         self._threads = ThreadpoolController()
+        NOTES.disabled = True  # the process that made the plan has shown them
 
     def make(self, source: Source) -> dict[str, str]:
         """Make the instance, and return its cells. They hold a status if it could not be made."""
@@ -83,23 +85,21 @@ class Bench:
 
                 return Instance(read_problem(file, **Files.read(json.loads(options)).reading()))
             generator = _generator(options)
-            made = generator.generate(generator.stream(seed, case, repeat))
-        instance = made if isinstance(made, Instance) else Instance(made)
-        if not isinstance(instance.problem, Problem):
-            raise InputError(f"generate must return a Problem, not {type(made).__name__}")
-        return instance
+            return generator.generate_instance(generator.stream(seed, case, repeat))
 
     def _warm_solve(self, instance: Instance, recipe: Recipe) -> Result:
         """A process's first pass through some code takes a millisecond or two more.
 
-        Where that would show, the solve is repeated, unless a plug-in's side effects forbid it.
+        Where that would show, the solve is repeated, but a plug-in's only if it asks for that: it
+        may have side effects.
         """
         solver, settings = _unpack(recipe)
         pauses = self._alarm.pauses
         result = self._solve(self._fresh_problem(instance), solver, settings)
         cold = type(solver) not in self._warm or self._alarm.pauses > pauses
         self._warm.add(type(solver))
-        if cold and result.cpu_time < _SHORT_SOLVE and solver.__module__.startswith("soccp_cli."):
+        repeatable = is_built_in(type(solver)) or solver.repeat_cold_run
+        if cold and repeatable and result.cpu_time < _SHORT_SOLVE:
             return self._solve(self._fresh_problem(instance), solver, settings)
         return result
 

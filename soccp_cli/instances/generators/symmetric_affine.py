@@ -25,6 +25,8 @@ _VECTORS = 40
 class SymmetricAffine(Generator):
     """M = NN' for a square N; q and the nonzeros of N are uniform on [−1, 1]. May be infeasible."""
 
+    result_columns = ("density_n", "density_m")
+
     cones: Cones
     """The cone sizes."""
     density: float = Field(gt=0, le=1)

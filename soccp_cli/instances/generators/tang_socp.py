@@ -20,6 +20,8 @@ from soccp_cli.problems.problem import Problem
 class TangProgram(Generator):
     """Dense cone programs, strictly feasible on both sides, with half as many rows as variables."""
 
+    result_columns = ("m",)
+
     n: int = Field(100, ge=2)
     """The number of variables. There are m = n/2 equations."""
     cone_size: int = Field(5, ge=2)

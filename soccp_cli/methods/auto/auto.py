@@ -27,6 +27,14 @@ class Auto(Solver):
 
     iteration_limit: ClassVar[int] = 500_000
     returns_best: ClassVar[bool] = True
+    result_columns = (
+        "factorisations",
+        "solves",
+        "sweeps",
+        "outer_iterations",
+        "regularised_steps",
+        "rescalings",
+    )
 
     def iterate(self, run: Run) -> Iterator[Iterate]:
         if isinstance(run.problem, Affine):

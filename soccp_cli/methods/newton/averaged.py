@@ -19,6 +19,7 @@ from soccp_cli.problems.problem import Problem
 
 
 class Averaged(Solver):
+    result_columns = ("last_reduction", "regularised_steps")
     iteration_limit: ClassVar[int] = 500
     smallest_step: ClassVar[float] = 1e-12
 

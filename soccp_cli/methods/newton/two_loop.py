@@ -25,6 +25,7 @@ _PATIENCE = 30  # Newton steps in one inner loop
 
 
 class TwoLoop(Solver):
+    result_columns = ("outer_iterations", "regularised_steps", "rescalings")
     iteration_limit: ClassVar[int] = 500
     smallest_step: ClassVar[float] = 1e-12
     smoothing: ClassVar[type[Smoothing]]

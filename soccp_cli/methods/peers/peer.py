@@ -35,6 +35,8 @@ _FAR = 1e-4  # a residual that the peers beat on almost any solvable monotone pr
 class Peer(Solver):
     """A conic solver from the package of the same name."""
 
+    result_columns = ("calls", "claims_infeasible")
+
     form: Form = "auto"
     """The conic program that the peer gets. `dual` needs a symmetric M or a cone program."""
     accuracy: float | None = Field(None, gt=0, lt=1)

@@ -24,8 +24,7 @@ FAMILIES = {
 
 
 def draw(family):
-    made = Generator.read(FAMILIES[family]).generate(np.random.default_rng(0))
-    return getattr(made, "problem", made)
+    return Generator.read(FAMILIES[family]).generate_instance(np.random.default_rng(0)).problem
 
 
 def residual(problem, result):
