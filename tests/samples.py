@@ -108,13 +108,19 @@ def siconos_matrix(A, storage):
     if storage == "triplets":
         entries = "".join(_line(i, j, ":", A[i, j]) for i, j in np.argwhere(A))
         return f"{_line(2, m, n, 1)}{version}triplet: {size}\n{entries}"
-    text, done = f"{_line(2, m, n, 2)}{version}{size}, 1-norm: 1.5\n", 0
-    for j, column in enumerate(A.T):
+    code, mark, word, lines = (3, "csr: ", "row", A) if storage == "rows" else (2, "", "col", A.T)
+    text, done = f"{_line(2, m, n, code)}{version}{mark}{size}, 1-norm: 1.5\n", 0
+    for j, column in enumerate(lines):
         rows = np.flatnonzero(column)
-        text += f"    col {j} : locations {done} to {done + rows.size - 1}\n"
+        text += f"    {word} {j} : locations {done} to {done + rows.size - 1}\n"
         text += "".join(_line("     ", i, ":", column[i]) for i in rows)
         done += rows.size
     return text
+
+
+def siconos_soclcp(M, q, sizes, tau, storage="dense"):
+    rest = _line(*q) + _line(0, *np.cumsum(sizes)) + _line(*tau)
+    return _line(len(q), len(sizes)) + siconos_matrix(M, storage) + rest
 
 
 def siconos_local(W, q, mu, storage="dense"):

@@ -31,13 +31,15 @@ from soccp_cli.problems.program import Program
 _FRICTION: dict[str, Callable[[Contacts], Problem]] = {"coulomb": Coulomb, "relaxed": Relaxed}
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _USER_BLOCK = 512  # bytes before the HDF5 data of a MATLAB 7.3 file
+_OCTAVE = "in Octave's {} format; save it with the option -v7"
 _OTHER_CONTENT = {
     b"\x93NUMPY": "a single NumPy array; save M, q and cones together with numpy.savez",
     **{bytes([0x80, protocol]): "a pickle, which is never loaded" for protocol in range(2, 6)},
     b"BZh": "compressed by bzip2; only gzip is read",
     b"\xfd7zXZ": "compressed by xz; only gzip is read",
     b"version https://git-lfs": "a Git LFS pointer, not the file that it points to",
-    b"# Created by Octave": "in Octave's text format; save it with the option -v7",
+    b"# Created by Octave": _OCTAVE.format("text"),
+    b"Octave-1-": _OCTAVE.format("binary"),
 }
 _UNKNOWN = "the content is none of FCLIB, Siconos text, CBF, MATLAB (version 5 on), .npz and JSON"
 
@@ -52,8 +54,9 @@ def read_problem(
     """Read a problem in any of the supported formats, which may be compressed by gzip.
 
     `friction` is "coulomb" or "relaxed", and matters only for contacts. `kind` says whether a
-    Siconos text file holds an "lcp" or a "local" or "global" contact problem, should its sizes fit
-    several. `relax_integers` asks for the continuous relaxation of a CBF file's integer variables.
+    Siconos text file holds an "lcp" or a "local" or "global" contact problem, whatever its sizes
+    suggest. `relax_integers` asks for the continuous relaxation of a CBF file's integer variables.
+    A file that cannot be read raises `InputError`.
     """
     law = _FRICTION[_choice("friction", friction, tuple(_FRICTION))]
     kind = None if kind is None else _choice("kind", kind, siconos.KINDS)
@@ -70,7 +73,9 @@ def write_problem(problem: Problem, path: str | os.PathLike[str]) -> None:
     with _naming(path) as file:
         suffix = written_format(file, (*ARRAY_FORMATS, ".cbf"))
         if suffix != ".cbf":
-            write_arrays(named.to_arrays(problem), file)
+            arrays = named.to_arrays(problem)
+            for_sedumi = suffix == ".mat" and "K.q" in arrays
+            write_arrays(sedumi.as_sedumi_requires(arrays) if for_sedumi else arrays, file)
             return
         if not isinstance(problem, Affine):
             raise InputError("CBF holds only cone programs and monotone affine problems")
@@ -98,6 +103,8 @@ def _naming(path: str | os.PathLike[str]) -> Iterator[Path]:
         raise InputError(f"{path}: {error}") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from None
+    except MemoryError:
+        raise InputError(f"{path}: {limits.out_of_memory()}") from None
 
 
 def _contents(path: Path) -> bytes:
@@ -111,7 +118,8 @@ def _contents(path: Path) -> bytes:
         return bytes(data)
     try:
         with gzip.open(io.BytesIO(data)) as stream:
-            size = limits.expanded_size(_chunks(stream))
+            size = limits.expanded_size(limits.without_padding(_chunks(stream)))
+            limits.require_memory(2 * size)  # every reader copies the data
             stream.seek(0)
             return stream.read(size)
     except (EOFError, OSError, zlib.error) as error:
@@ -125,20 +133,33 @@ def _chunks(file: Any) -> Iterator[bytes]:
 def _read(data: bytes, kind: str | None, relax_integers: bool) -> Problem | Contacts:
     if data.startswith(_HDF5):
         with hdf5.opened(data) as root:
+            if b"OCTAVE_NEW_FORMAT" in data and b"fclib_" not in data:
+                raise InputError(f"the file is {_OCTAVE.format('HDF5')}")
             return read_fclib(root)
     if data.startswith(_HDF5, _USER_BLOCK):
         with hdf5.opened(data) as root:
             if not data.startswith(b"MATLAB"):
                 return read_fclib(root)
-            return named.from_arrays(matlab.read_mat_hdf5(root, named.NAMES, sedumi.FIELDS))
+            return _from_matlab(matlab.read_mat_hdf5(root, named.NAMES, sedumi.FIELDS))
     if data.startswith((b"MATLAB 5", b"MATLAB 7")) or data.startswith(matlab.MARKS, matlab.MARK_AT):
-        return named.from_arrays(matlab.read_mat(data, named.NAMES))
+        return _from_matlab(matlab.read_mat(data, named.NAMES))
     if data.startswith(b"PK"):
         return named.from_arrays(read_npz(data, named.NAMES))
     for start, content in _OTHER_CONTENT.items():
         if data.startswith(start):
             raise InputError(f"the file is {content}")
-    return _read_text(plain_text(data), kind, relax_integers)
+    try:
+        text = plain_text(data)
+    except InputError as error:
+        raise InputError(f"{_UNKNOWN}; {error}") from None
+    return _read_text(text, kind, relax_integers)
+
+
+def _from_matlab(arrays: dict[str, Any]) -> Problem | Contacts:
+    content = named.from_arrays(arrays)
+    if isinstance(content, Program):
+        sedumi.warn_of_square(arrays)
+    return content
 
 
 def _read_text(text: bytes, kind: str | None, relax_integers: bool) -> Problem | Contacts:

@@ -26,3 +26,9 @@ def refusal(read):
         return "problem" + str(caught.value).split("/problem", 1)[1]
 
     return refusal
+
+
+@pytest.fixture(scope="session")
+def case(root):
+    """Read a file of tests/cases."""
+    return lambda name, **options: read_problem(root / "tests" / "cases" / name, **options)

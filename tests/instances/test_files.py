@@ -3,6 +3,8 @@
 import gzip
 import pickle
 import re
+import subprocess
+import sys
 import warnings
 
 import numpy as np
@@ -20,6 +22,7 @@ TEXTS = {
     "blocks": samples.siconos_local(*samples.local_data(contacts=2), "blocks"),
     "triplets": samples.siconos_local(*samples.local_data(0, 2, 2), "triplets"),
     "global": samples.siconos_global(*samples.global_data(0, 1, 2, (2, 1)), "columns"),
+    "soclcp": samples.siconos_soclcp(np.eye(3), [-1.0, 2.0, 0.5], [1, 2], [1.0, 0.5], "rows"),
     "json": samples.JSON,
 }
 BINARIES = {
@@ -34,6 +37,7 @@ SAVED = {
     "cr": lambda text: text.replace("\n", "\r"),
     "byte-order mark": lambda text: "\ufeff" + text,
     "utf-16": lambda text: text.encode("utf-16"),
+    "utf-16 without a mark": lambda text: text.encode("utf-16-le"),
     "tabs": lambda text: text.replace(" ", "\t"),
     "blank lines": lambda text: "\n" + text.replace("\n", " \n\n"),
     "comments": lambda text: ("# à 1 2\n" + text.replace("\n", " # 3\n#4\n")).encode("latin-1"),
@@ -106,6 +110,29 @@ def test_compressed_data_stop_at_the_size_limit(refusal, monkeypatch):
     assert "expand beyond the limit of 100,000" in refusal(samples.mat({"M": zeros}, True))
     assert "above the limit of 100,000" in refusal(samples.npz(M=zeros))
     assert "above the limit of 100,000" in refusal(zeros.tobytes())
+
+
+def test_small_files_that_expand_hugely_are_refused_by_name_under_a_cap(tmp_path):
+    files = {
+        "blanks.cbf.gz": (b"VER\n1\n", b" ", 1000, "blanks in a row than the limit of 4,194,303"),
+        "long.json.gz": (b"[", b"0,", 300, "above the limit of 100,000,000"),
+        "nested.json.gz": (b'{"M": [', b"[1],", 300, "more memory than the limit of 2.0 GiB"),
+    }
+    for name, (start, item, megabytes, _) in files.items():
+        megabyte = gzip.compress(item * (10**6 // len(item)))
+        (tmp_path / name).write_bytes(gzip.compress(start) + megabytes * megabyte)
+    script = """
+import resource, sys, soccp_cli
+resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
+for name in sys.argv[1:]:
+    try: soccp_cli.read_problem(name)
+    except soccp_cli.InputError as error: print(error)
+"""
+    paths = [tmp_path / name for name in files]
+    lines = subprocess.check_output([sys.executable, "-c", script, *paths], text=True).splitlines()
+    for line, path, (*_, limit) in zip(lines, paths, files.values(), strict=True):
+        assert line.startswith(f"{path}: ")
+        assert line.endswith(limit)
 
 
 @pytest.mark.parametrize(

@@ -66,6 +66,26 @@ def test_a_written_mat_file_has_sedumis_variables_as_doubles(read, tmp_path):
     assert [(size.item(), size.dtype) for size in sizes] == [(k, float) for k in (1, 1, 3, 3)]
 
 
+@pytest.mark.parametrize(
+    ("name", "A", "c", "K"),
+    [
+        ("half-line-last.json", [[0.5, 0, 1, 0]], [1, 1, 0, 0], [[0], [1], [3], []]),
+        ("rotated-2.cbf", [[1, 1]], [1, 2], [[0], [2], [], []]),
+        ("square-matrix.cbf", [[1, 2], [0, 1]], [1, 1], [[0], [2], [], []]),
+    ],
+)
+def test_what_is_written_keeps_the_rules_of_sedumi_and_cbf(case, tmp_path, name, A, c, K):
+    problem = case(name)
+    for path in (tmp_path / "p.mat", tmp_path / "p.cbf"):
+        np.testing.assert_allclose(solve(again(problem, path)).x, solve(problem).x, atol=1e-6)
+    found = loadmat(tmp_path / "p.mat")
+    assert ("A" in found) == (len(A) != len(c))
+    np.testing.assert_array_equal((found["A"] if "A" in found else found["At"].T).toarray(), A)
+    assert found["c"].ravel().tolist() == c
+    assert [found["K"][field].item().ravel().tolist() for field in "flqr"] == K
+    assert not {"Q 1", "QR 2"} & set((tmp_path / "p.cbf").read_text().splitlines())
+
+
 @pytest.mark.parametrize("name", ARRAYS)
 @pytest.mark.parametrize("friction", ["coulomb", "relaxed"])
 def test_a_contact_problem_keeps_its_law(read, tmp_path, name, friction):

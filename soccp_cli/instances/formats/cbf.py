@@ -33,9 +33,12 @@ _LINES_AT_A_TIME = 2**16
 
 def read_cbf(tokens: Tokens, relax_integers: bool) -> Translated:
     found: dict[str, Any] = {}
-    places = {}
+    places, remarks = {}, []
     while tokens.left:
         keyword = tokens.word("a keyword")
+        if keyword == "CHANGE":
+            remarks.append("the problem is the file's first, and what follows CHANGE is not read")
+            break
         if keyword in found:
             tokens.fail(f"{keyword} appears twice")
         places[keyword] = tokens.at - 1
@@ -59,7 +62,8 @@ def read_cbf(tokens: Tokens, relax_integers: bool) -> Translated:
     model = Model(c, A, -b, variables, rows, found["OBJSENSE"], found.get("OBJBCOORD", 0.0))
     problem = Translated(model, adds_b=True)
     if integers:
-        problem.remark = "the problem is the continuous relaxation of one with integer variables"
+        remarks.append("the problem is the continuous relaxation of one with integer variables")
+    problem.remark = "; ".join(remarks)
     return problem
 
 
@@ -83,8 +87,6 @@ def _section(tokens: Tokens, keyword: str, found: dict[str, Any]) -> Any:
             count = tokens.integer("the count of INT", MAX_DIMENSION)
             size = _size(tokens, "VAR", found) if count else 0
             return tokens.integers(count, "an index of INT", size - 1).size
-        case "CHANGE":
-            tokens.fail("a sequence of problems (CHANGE) is not supported")
     if keyword not in _UNSUPPORTED:
         hint = "; is the count of the section above too small?" * (not keyword[0].isalpha())
         tokens.fail(f"{tokens.shown(tokens.at - 1)} is not a keyword of CBF{hint}")
@@ -158,7 +160,7 @@ def _sections(model: Model) -> Iterator[str]:
     for keyword, domain in (("VAR", model.variables), ("CON", model.rows)):
         if domain.dim:
             yield f"\n{keyword}\n{domain.dim} {domain.kinds.size}\n"
-            yield from _lines(names[domain.kinds], domain.sizes)
+            yield from _lines(names[domain.without_small_cones().kinds], domain.sizes)
     A, costs, bounds = model.A.tocoo(), np.flatnonzero(model.c), np.flatnonzero(model.b)
     if model.constant:
         yield f"\nOBJBCOORD\n{model.constant}\n"

@@ -54,6 +54,15 @@ class Domain(NamedTuple):
         kinds[self.kinds == Kind.FREE], kinds[self.kinds == Kind.ZERO] = Kind.ZERO, Kind.FREE
         return Domain(kinds, self.sizes)
 
+    def without_small_cones(self) -> "Domain":
+        """The same set, as SeDuMi and CBF require it.
+
+        A cone of size 1 and a rotated cone of size 2 say only that their entries are nonnegative.
+        """
+        kinds, sizes = self
+        small = (kinds == Kind.QUADRATIC) & (sizes == 1) | (kinds == Kind.ROTATED) & (sizes == 2)
+        return Domain(np.where(small, Kind.NONNEGATIVE, kinds), sizes)
+
     def standard(self) -> tuple[Cone, Matrix]:
         """A standard cone, and a matrix with orthonormal columns that maps it onto this product."""
         kinds, sizes = self

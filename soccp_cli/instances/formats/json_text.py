@@ -8,13 +8,22 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from soccp_cli.base.errors import InputError
-from soccp_cli.instances.formats.tokens import LineError
+from soccp_cli.instances.formats.limits import MAX_ENTRIES, require_memory, require_within
+from soccp_cli.instances.formats.tokens import LineError, first_word
 
+_BYTES_OF_A_VALUE = 40  # a Python float and its place in a list
+_NO_OBJECT = 'the JSON must be an object, such as {"M": ..., "q": ..., "cones": ...}'
 _STRING_OR_COMMENT = re.compile(rb'("(?:[^"\\\n]|\\.)*+"?)|(?:#|//).*')
 
 
 def read_json(text: bytes, wanted: Collection[str]) -> dict[str, Any]:
     """The members whose name, up to its first dot, is `wanted`. A null is a missing member."""
+    commas = text.count(b",")
+    lists = text.count(b"[") or 1
+    require_within(commas // lists, MAX_ENTRIES, "the mean length of the lists")
+    require_memory(2 * len(text) + _BYTES_OF_A_VALUE * commas)
+    if first_word(text).startswith(b"["):
+        raise InputError(_NO_OBJECT)
     if b"#" in text or b"//" in text:
         text = _STRING_OR_COMMENT.sub(rb"\1", text)
     try:
@@ -25,7 +34,7 @@ def read_json(text: bytes, wanted: Collection[str]) -> dict[str, Any]:
     except RecursionError:
         raise InputError("the JSON is nested too deeply") from None
     if not isinstance(document, dict):
-        raise InputError('the JSON must be an object, such as {"M": ..., "q": ..., "cones": ...}')
+        raise InputError(_NO_OBJECT)
     found: dict[str, Any] = {}
     for name, value in document.items():
         if name.partition(".")[0] not in wanted:

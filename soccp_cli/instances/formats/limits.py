@@ -1,10 +1,12 @@
 """What readers check before they allocate: the limits on sizes and on decompression."""
 
+import math
 import zlib
 from collections.abc import Iterable, Iterator
 from textwrap import shorten
 
 from soccp_cli.base.errors import InputError
+from soccp_cli.base.memory import memory_limit
 
 MAX_BYTES = 2**30
 """Of a file, and of all that is decompressed from it."""
@@ -22,6 +24,27 @@ def require_within(size: float, limit: int, what: str) -> None:
         raise InputError(f"{what} is {size:.15g}, which is negative")
     if size > limit:
         raise InputError(f"{what} is {size:,.15g}, above the limit of {limit:,}")
+
+
+def require_memory(size: float) -> None:
+    """Refuse at once what takes at least this many bytes to read, if they cannot be had."""
+    if size > CHUNK and size > memory_limit():
+        raise out_of_memory()
+
+
+def out_of_memory() -> InputError:
+    """The error for a file that is within the fixed limits, but too large for this process."""
+    limit = memory_limit()
+    named = f"the limit of {limit / 2**30:,.1f} GiB" if limit < math.inf else "there is"
+    return InputError(f"the data need more memory than {named}")
+
+
+def without_padding(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """The same chunks, but a whole one of blanks is refused: no program pads a text that much."""
+    for chunk in chunks:
+        if len(chunk) == CHUNK and chunk.isspace():
+            raise InputError(f"the data have more blanks in a row than the limit of {CHUNK - 1:,}")
+        yield chunk
 
 
 def expanded_size(chunks: Iterable[bytes], spent: int = 0) -> int:

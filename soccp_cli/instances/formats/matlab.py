@@ -39,9 +39,9 @@ _TYPES = {
     12: "i8",
     13: "u8",
 }
-_MATRIX, _COMPRESSED = 14, 15
+_BYTES, _DOUBLES, _MATRIX, _COMPRESSED = 2, 9, 14, 15
 _STRUCT, _SPARSE, _NUMERIC, _OPAQUE = 2, 5, range(6, 16), 17
-_COMPLEX = 0x800
+_COMPLEX, _LOGICAL = 0x800, 0x200
 
 
 def read_mat(data: bytes, wanted: Collection[str]) -> dict[str, Any]:
@@ -125,7 +125,9 @@ class _Elements:
         return code, data[8 : 8 + length]
 
     def numbers(self, least: int = 0) -> Any:
-        code, body = self.next()
+        return self._as_numbers(*self.next(), least)
+
+    def _as_numbers(self, code: int, body: memoryview, least: int = 0) -> Any:
         if code not in _TYPES:
             raise _damaged(f"it has an element of type {code} where numbers should be")
         dtype = np.dtype(self.order + _TYPES[code])
@@ -168,14 +170,22 @@ class _Variable(_Elements):
         if self._flags & _COMPLEX:
             raise InputError(f"complex data are not supported, and {self.name} is complex")
         if kind == _SPARSE:
-            rows, pointers, values = self.numbers(), self.numbers(), self.numbers()
-            return from_compressed(self.name, self._shape, pointers, rows, values, by_rows=False)
+            return self._sparse(self.numbers())
         if max(self._shape) <= MAX_DIMENSION and 0 in self._shape:
             return np.zeros(self._shape[:2] if len(self._shape) == 2 else 0)
         if kind not in _NUMERIC:
             raise InputError(f"{self.name} must be an array of numbers")
         values = self.numbers()
+        if self._flags & _LOGICAL and self:  # Octave marks a sparse logical array as dense
+            return self._sparse(values)
         if not 0 < values.size == math.prod(self._shape):
             raise _damaged(f"{self.name} has the size {self._shape}, but {values.size} entries")
         require_within(values.size, MAX_ENTRIES, f"the number of entries of {self.name}")
         return values.reshape(self._shape, order="F")
+
+    def _sparse(self, rows: Any) -> Any:
+        pointers, (code, body) = self.numbers(1), self.next()
+        if self._flags & _LOGICAL and code == _DOUBLES and len(body) < 8.0 * float(pointers[-1]):
+            code = _BYTES  # MATLAB stores a byte for each entry, but calls them doubles
+        values = self._as_numbers(code, body)
+        return from_compressed(self.name, self._shape, pointers, rows, values, by_rows=False)

@@ -1,18 +1,19 @@
 """SeDuMi's variables: minimise c'x subject to Ax = b, with x in the cones that K describes."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from soccp_cli.base.arrays import Matrix, Vector, as_matrix, as_vector
+from soccp_cli.base.arrays import Indices, Matrix, Vector, as_matrix, as_vector
 from soccp_cli.base.errors import InputError
 from soccp_cli.cones.cone import Cone
 from soccp_cli.instances.formats.conic import Domain, Kind, Model, Translated
 from soccp_cli.instances.formats.indices import whole_numbers
 from soccp_cli.instances.formats.limits import MAX_DIMENSION, require_within
 
-NAMES = ("A", "At", "b", "c", "K", "objective_sign", "objective_constant")
+NAMES = ("A", "At", "b", "c", "K", "objective_sign", "objective_constant", "variable_order")
 _SUPPORTED = ("f", "l", "q", "r")  # in the order of x and of `Kind`
 _UNSUPPORTED = {
     "s": "semidefinite cones",
@@ -44,7 +45,38 @@ def read_sedumi(arrays: dict[str, Any], cone: Cone | None) -> Translated:
         raise InputError(f"objective_sign must be 1 or -1, not {sign:g}")
     constant = as_vector(arrays.get("objective_constant", 0), "objective_constant", 1)[0]
     rows = Domain.of([Kind.ZERO], [m])
+    if "variable_order" in arrays:
+        variables, places = _unsorted(variables, arrays["variable_order"])
+        A, c = A[:, places], c[places]
     return Translated(Model(sign * c, A, b, variables, rows, bool(sign < 0), float(constant)))
+
+
+def warn_of_square(arrays: dict[str, Any]) -> None:
+    """Warn if SeDuMi would read another program from these variables than we do."""
+    A = sparse.csr_array(as_matrix(arrays.get("A", 0), "A"))
+    if "cones" not in arrays and A.shape[0] == A.shape[1] and (A != A.T).nnz:
+        warnings.warn(
+            "A is square and is read as the A of Ax = b, but SeDuMi would take its transpose; if "
+            "that is meant, name it At",
+            stacklevel=2,
+        )
+
+
+def _unsorted(variables: Domain, value: Any) -> tuple[Domain, Indices]:
+    """The cones in the order that `as_sedumi_requires` noted, and each variable's stored place."""
+    n, each = variables.dim, np.repeat(*variables)
+    order = whole_numbers(value, "variable_order", n + 1) - 1
+    places = np.argsort(order)
+    curved = each >= Kind.QUADRATIC
+    begins = ~curved
+    begins[np.cumsum(variables.sizes) - variables.sizes] = True
+    if not np.array_equal(order[places], np.arange(n)) or (np.diff(order)[~begins[1:]] != 1).any():
+        raise InputError(f"variable_order must list 1 to {n} once each, and keep each cone whole")
+    # A half-line after a cone is a cone of size 1, so that writing it again keeps its place.
+    late = np.logical_or.accumulate(curved[places]) & (each[places] == Kind.NONNEGATIVE)
+    heads = np.flatnonzero(begins[places])
+    kinds = np.where(late, Kind.QUADRATIC, each[places])[heads]
+    return Domain.of(kinds, np.diff(heads, append=n)), places
 
 
 def _is_zero(vector: Vector) -> bool:
@@ -100,12 +132,34 @@ def sedumi_arrays(model: Model) -> dict[str, Any]:
         "A": sparse.csc_array(A)[:, order],
         "b": model.b,
         "c": (signs * np.r_[model.cost, np.zeros(rows.dim)])[order],
-        "K.f": sizes[kinds == Kind.FREE].sum(),
-        "K.l": sizes[kinds == Kind.NONNEGATIVE].sum(),
-        "K.q": sizes[kinds == Kind.QUADRATIC],
-        "K.r": sizes[kinds == Kind.ROTATED],
+        **_fields(kinds, sizes),
     }
     if model.maximise or model.constant:
         arrays["objective_sign"] = -1 if model.maximise else 1
         arrays["objective_constant"] = model.constant
     return arrays
+
+
+def as_sedumi_requires(arrays: dict[str, Any]) -> dict[str, Any]:
+    """What `sedumi_arrays` gave, as SeDuMi itself reads it.
+
+    Cones below its least sizes join K.l. If that moves variables, `variable_order` has the earlier
+    place of each, from 1. A square matrix becomes `At`, since SeDuMi takes it for that.
+    """
+    kinds, sizes = _domain(arrays).without_small_cones()
+    order = np.argsort(np.repeat(kinds, sizes), kind="stable")
+    A, result = arrays["A"][:, order], arrays | {"c": arrays["c"][order]}
+    del result["A"]
+    result |= {"At": sparse.csc_array(A.T)} if A.shape[0] == A.shape[1] else {"A": A}
+    if (np.diff(order) < 0).any():
+        result["variable_order"] = order + 1
+    return result | _fields(kinds, sizes)
+
+
+def _fields(kinds: Indices, sizes: Indices) -> dict[str, Any]:
+    return {
+        "K.f": sizes[kinds == Kind.FREE].sum(),
+        "K.l": sizes[kinds == Kind.NONNEGATIVE].sum(),
+        "K.q": sizes[kinds == Kind.QUADRATIC],
+        "K.r": sizes[kinds == Kind.ROTATED],
+    }

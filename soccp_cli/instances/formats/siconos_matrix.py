@@ -8,7 +8,7 @@ from soccp_cli.instances.formats.limits import MAX_DIMENSION, MAX_ENTRIES
 from soccp_cli.instances.formats.tokens import Tokens
 
 STORAGES = (0, 1, 2)
-_TRIPLETS, _COLUMNS = 1, 2
+_TRIPLETS, _COLUMNS, _ROWS = 1, 2, 3
 _SIZE_LINE = 8  # tokens, at most
 
 
@@ -64,10 +64,11 @@ def _boundaries(tokens: Tokens, what: str, count: int, size: int) -> Indices:
 
 
 def _csparse(tokens: Tokens, name: str, m: int, n: int) -> Matrix:
-    """Colons have become spaces: an entry is `i j value`, or `i value` below a column's line."""
+    """Colons have become spaces: an entry is `i j value`, or `i value` below a line's heading."""
     code = tokens.integer(f"the sparse code of {name}", MAX_ENTRIES)
-    if code not in (_TRIPLETS, _COLUMNS):
-        tokens.fail(f"the sparse code of {name} must be 1 (triplets) or 2 (columns), not {code}")
+    if code not in (_TRIPLETS, _COLUMNS, _ROWS):
+        choices = "1 (triplets), 2 (columns) or 3 (rows)"
+        tokens.fail(f"the sparse code of {name} must be {choices}, not {code}")
     if tokens.word(name) != "CSPARSE":
         tokens.fail(f"expected the line 'CSparse Version' of {name}")
     tokens.finish_line()
@@ -84,31 +85,36 @@ def _csparse(tokens: Tokens, name: str, m: int, n: int) -> Matrix:
         numbers = tokens.numbers(3 * count, what)
         at_rows: Indices = np.arange(0, numbers.size, 3)
         at_columns, at_values = at_rows + 1, at_rows + 2
-    else:
-        numbers, at_rows, at_columns = _by_columns(tokens, what, n, count)
+    elif code == _COLUMNS:
+        numbers, at_rows, at_columns = _compressed(tokens, what, "column", n, count)
         at_values = at_rows + 1
+    else:
+        numbers, at_columns, at_rows = _compressed(tokens, what, "row", m, count)
+        at_values = at_columns + 1
     i = tokens.whole(numbers[at_rows], f"a row index of {name}", m - 1, first + at_rows)
     j = tokens.whole(numbers[at_columns], f"a column index of {name}", n - 1, first + at_columns)
     return sparse.coo_array((numbers[at_values], (i, j)), shape=(m, n))
 
 
-def _by_columns(tokens: Tokens, what: str, n: int, count: int) -> tuple[Vector, Indices, Indices]:
-    """The numbers of n lines `col j locations a to b` and their entries, with 0 for each word.
+def _compressed(
+    tokens: Tokens, what: str, line: str, n: int, count: int
+) -> tuple[Vector, Indices, Indices]:
+    """The numbers of n headings `col j locations a to b` and their entries, with 0 for each word.
 
-    Also where each entry's row and column are among them.
+    Also where each entry's own index and its heading's are among them. `line` is "column" or "row".
     """
     first, length = tokens.at, 6 * n + 2 * count
     text = tokens.take(length, what)
-    lines = np.flatnonzero(tokens.initials(first, length) == ord("c"))
-    for word in (b"locations", b"col", b"to"):
+    lines = np.flatnonzero(tokens.initials(first, length) == ord(line[0]))
+    for word in (b"locations", line[:3].encode(), b"to"):
         text = text.replace(word, b"0")
     numbers = tokens.convert(text, length, what)
     if lines.size != n or (n and (lines[0] != 0 or lines[-1] + 6 > length)):
-        tokens.fail(f"{what} must be {n} columns with {count} entries in all", first)
+        tokens.fail(f"{what} must be {n} {line}s with {count} entries in all", first)
     held = (np.diff(lines, append=length) - 6) / 2
     wrong = (held < 0) | (held % 1 != 0) | (held != numbers[lines + 5] - numbers[lines + 3] + 1)
     if wrong.any():
-        line = first + int(lines[np.argmax(wrong)])
-        tokens.fail(f"in {what}, this column does not have the entries that it declares", line)
-    column = np.repeat(np.arange(n), held.astype(np.int64))
-    return numbers, 6 * (column + 1) + 2 * np.arange(count), lines[column] + 1
+        token = first + int(lines[np.argmax(wrong)])
+        tokens.fail(f"in {what}, this {line} does not have the entries that it declares", token)
+    outer = np.repeat(np.arange(n), held.astype(np.int64))
+    return numbers, 6 * (outer + 1) + 2 * np.arange(count), lines[outer] + 1

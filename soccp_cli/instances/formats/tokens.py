@@ -1,14 +1,16 @@
 """A text file as a stream of words and numbers, of which whole runs are converted at once."""
 
-import codecs
 import re
 import warnings
+from contextlib import suppress
 from typing import NoReturn
 
 import numpy as np
 
 from soccp_cli.base.arrays import Indices, Vector
+from soccp_cli.base.encoding import decode
 from soccp_cli.base.errors import InputError
+from soccp_cli.instances.formats.limits import require_memory
 
 _COMMENT = re.compile(rb"#[^\n]*")
 _FIRST_WORD = re.compile(rb"(?:\s++|#[^\n]*+)*+([^\s#]{1,40})")
@@ -16,12 +18,9 @@ _BLANKS = bytes.maketrans(b"\t\v\f\r\x1a", b"   \n ")  # 0x1a ends old DOS files
 _EXPONENTS = bytes.maketrans(b"dD", b"ee")
 _BARE_EXPONENT = re.compile(rb"(\.\d*)([+-]\d{3})(?!\S)")  # Fortran writes 1e-100 as 1.0-100
 _NOT_A_NUMBER = re.compile(rb"(?<!\S)(?![+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?(?!\S))\S")
-_WIDE_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+# Siconos prints a missing bound as inf.
+_NUMBERS = re.compile(rb"(?:[+-]?(?:\.?\d[\d.de+-]*+|inf(?:inity)?|nan)\s++)*+", re.IGNORECASE)
+_COPIES = 3  # arrays of the size of the text that finding its tokens takes
 _LOOKALIKES = {"\ufeff": "", "\u00a0": " ", "\u202f": " ", "\u2212": "-"}
 
 
@@ -39,12 +38,8 @@ class LineError(InputError):
 
 def plain_text(data: bytes) -> bytes:
     """The text as UTF-8, with spaces and line feeds as its only white space."""
-    if not data.isascii():
-        encoding = next((_WIDE_MARKS[mark] for mark in _WIDE_MARKS if data.startswith(mark)), None)
-        try:
-            text = data.decode(encoding or "utf-8")
-        except UnicodeDecodeError:
-            text = data.decode(encoding or "latin-1", errors="replace")
+    if not data.isascii() or 0 in data[:2]:  # UTF-16 without a mark passes for ASCII
+        text = decode(data)
         for odd, plain in _LOOKALIKES.items():
             text = text.replace(odd, plain)
         data = text.encode()
@@ -61,10 +56,13 @@ class Tokens:
     """The tokens of a plain text, less its comments. `at` is the index of the next one."""
 
     def __init__(self, text: bytes) -> None:
+        require_memory(_COPIES * len(text))
         self.text = b" " + _COMMENT.sub(b"", text) + b" "
         self._codes = np.frombuffer(self.text, np.uint8)
         blank = (self._codes == ord(" ")) | (self._codes == ord("\n"))
-        self._starts = np.append(np.flatnonzero(blank[:-1] > blank[1:]) + 1, len(self.text))
+        begins = blank[:-1] > blank[1:]
+        require_memory(16 * int(np.count_nonzero(begins)))  # two arrays of positions
+        self._starts = np.append(np.flatnonzero(begins) + 1, len(self.text))
         self.count = self._starts.size - 1
         self.at = 0
 
@@ -80,6 +78,20 @@ class Tokens:
     def peek(self, count: int) -> list[bytes]:
         """The next tokens, as many of them as there are."""
         return self._span(self.at, min(self.at + count, self.count)).split()
+
+    def ahead(self, count: int) -> list[float | None]:
+        """The next tokens as numbers, with None from the first that is not one. None is taken."""
+        start, values = self.at, list[float | None]()
+        with suppress(InputError):
+            while len(values) < count:
+                values.append(float(self.numbers(1, "the header")[0]))
+        self.at = start
+        return values + [None] * (count - len(values))
+
+    def numbers_left(self) -> int:
+        """How many numbers follow before the next word or the end."""
+        run = _NUMBERS.match(self.text, self._starts[self.at])
+        return int(np.searchsorted(self._starts, run.end())) - self.at if run else 0
 
     def shown(self, token: int) -> str:
         """A token as a message quotes it."""

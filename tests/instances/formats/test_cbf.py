@@ -48,6 +48,12 @@ def test_integers_are_relaxed_only_on_request_and_the_result_says_so(read, refus
     assert "continuous relaxation" in solve(read(text, relax_integers=True)).message
 
 
+def test_change_ends_the_first_problem_and_the_result_says_so(case):
+    problem = case("change.cbf")
+    assert problem.c == [1]
+    assert "what follows CHANGE is not read" in solve(problem).message
+
+
 def test_empty_sections_of_unsupported_kinds_change_nothing(read):
     problem = read(CBF + "INT\n0\nPSDVAR\n0\nPOWCONES\n0 0\n")
     np.testing.assert_array_equal(problem.q, read(CBF).q)
@@ -61,7 +67,6 @@ def test_empty_sections_of_unsupported_kinds_change_nothing(read):
         ("Q 3", "@0:POW 3", ":18: power cones"),
         ("Q 3", "ONENORM 3", ":18: the cone 'ONENORM' is not supported"),
         ("OBJACOORD", "PSDVAR\n1\n2\nOBJACOORD", ":21: semidefinite cones (PSDVAR)"),
-        ("OBJACOORD", "CHANGE\nOBJACOORD", ":21: a sequence of problems"),
         ("OBJACOORD", "OBJCOORD", ":21: 'OBJCOORD' is not a keyword"),
         ("MAX", "BEST", ":5: OBJSENSE must be MIN or MAX"),
         ("OBJSENSE\nMAX", "", ": the section OBJSENSE is missing"),

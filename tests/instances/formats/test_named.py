@@ -3,6 +3,7 @@
 import io
 import json
 import struct
+import warnings
 import zipfile
 from pathlib import Path
 
@@ -52,8 +53,32 @@ def test_unsigned_data_do_not_wrap_round_and_a_scalar_zero_is_a_vector(read):
 
 def test_the_name_orients_a_square_matrix(read):
     rest = {"b": Q, "c": Q, "K": {"l": 2}}
-    np.testing.assert_array_equal(read(mat({"A": M, **rest})).A.toarray(), M)
-    np.testing.assert_array_equal(read(mat({"At": M, **rest})).A.toarray(), M.T)
+    with pytest.warns(UserWarning, match="SeDuMi would take its transpose"):
+        np.testing.assert_array_equal(read(mat({"A": M, **rest})).A.toarray(), M)
+    with warnings.catch_warnings(action="error"):
+        np.testing.assert_array_equal(read(mat({"At": M, **rest})).A.toarray(), M.T)
+        read(mat({"A": M + M.T, **rest}))
+
+
+@pytest.mark.parametrize("writer", ["scipy", "matlab", "octave"])
+def test_a_sparse_logical_array_is_zeros_and_ones(writer):
+    pattern = np.triu(np.ones((3, 3), bool))
+    content = mat({"M": sparse.csc_array(pattern)})
+    old, new = {
+        "scipy": (b"M", b"M"),
+        "matlab": (struct.pack("<II", 2, 6), struct.pack("<II", 9, 6)),  # bytes, called doubles
+        "octave": (struct.pack("<II", 0x205, 6), struct.pack("<II", 0x209, 6)),  # called dense
+    }[writer]
+    assert old in content
+    np.testing.assert_array_equal(read_mat(content.replace(old, new), "M")["M"].toarray(), pattern)
+
+
+def test_octaves_own_formats_are_refused_with_advice(refusal):
+    content = io.BytesIO()
+    with h5py.File(content, "w") as file:
+        file.create_group("M").attrs["OCTAVE_NEW_FORMAT"] = np.uint8(1)
+    assert "Octave's HDF5 format; save it with the option -v7" in refusal(content.getvalue())
+    assert "Octave's binary format; save it with the option -v7" in refusal(b"Octave-1-L\0\1\0")
 
 
 def test_matlab_7_3_is_not_taken_for_fclib(read):
@@ -133,6 +158,11 @@ def test_a_program_may_have_cones_in_place_of_k(read):
 )
 def test_a_fault_in_sedumi_is_named(refusal, changes, message):
     assert message in refusal(mat(sedumi(**changes)))
+
+
+@pytest.mark.parametrize("order", [[1, 2, 3], [1, 1, 3, 4, 5, 6, 7, 8], [1, 2, 4, 3, 5, 6, 7, 8]])
+def test_a_variable_order_that_does_not_fit_is_refused(refusal, order):
+    assert "variable_order must list 1 to 8" in refusal(mat(sedumi(variable_order=order)))
 
 
 @pytest.mark.parametrize(

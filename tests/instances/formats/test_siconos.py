@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from soccp_cli import solve
+from soccp_cli import InputError, solve
 from tests import samples
 
-STORAGES = ["dense", "blocks", "triplets", "columns"]
+STORAGES = ["dense", "blocks", "triplets", "columns", "rows"]
 SHAPES = [(1, 2), (2, 2), (1, 3), (3, 3)]  # the small ones have headers like an LCP's
 
 
@@ -42,6 +42,46 @@ def test_an_lcp_reports_its_objective(read):
     assert result.objective == pytest.approx(-8.75)
 
 
+def test_storage_by_rows_is_read(case):
+    np.testing.assert_allclose(solve(case("lcp-by-rows.dat")).x, [1, 0.5], atol=1e-7)
+
+
+def test_one_cone_of_three_is_not_taken_for_a_contact(case):
+    head = (1 + np.sqrt(10)) / 2  # z is the projection of −q
+    exact = head * np.array([1, -1 / np.sqrt(10), -3 / np.sqrt(10)])
+    np.testing.assert_allclose(solve(case("soclcp.dat")).x, exact, atol=1e-7)
+
+
+@pytest.mark.parametrize("storage", STORAGES)
+@pytest.mark.parametrize("sizes", [[1], [2], [1, 1], [3], [1, 2], [1, 1, 1], [2, 3], [4, 1, 3, 2]])
+def test_a_second_order_cone_lcp_has_the_solution_that_was_planted(read, storage, sizes):
+    """z and w are on the boundaries of the cones with coefficients and of their duals."""
+    rng, tau = np.random.default_rng(0), [0.3, 2.0, 0.0, 1.0][: len(sizes)]
+    tails = [tail / np.linalg.norm(tail) for tail in (rng.normal(size=k - 1) for k in sizes)]
+    z = np.concatenate([np.r_[1, t * tail] for t, tail in zip(tau, tails, strict=True)])
+    w = np.concatenate([np.r_[t * t2.any(), -t2] for t, t2 in zip(tau, tails, strict=True)])
+    M = np.tril(rng.uniform(0, 0.2, (z.size, z.size))) + np.eye(z.size)
+    problem = read(samples.siconos_soclcp(M, w - M @ z, sizes, tau, storage))
+    result = solve(problem, tol=1e-10)
+    np.testing.assert_allclose(np.r_[result.x, result.y], np.r_[z, w], atol=1e-7)
+    assert result.objective == pytest.approx(z @ w - z @ M @ z / 2)
+    assert solve(problem, x0=result.x).iterations == 0
+
+
+def test_a_certificate_lies_in_the_cone_with_its_coefficient(read):
+    q = np.array([1.0, -0.3, 0.0])
+    result = solve(read(samples.siconos_soclcp(np.zeros((3, 3)), q, [3], [5.0])))
+    assert result.status == "infeasible"
+    assert np.linalg.norm(result.certificate[1:]) <= 5.0001 * result.certificate[0]
+    assert q @ result.certificate < 0
+
+
+def test_a_relay_problem_is_refused_unless_it_is_called_an_lcp(case):
+    with pytest.raises(InputError, match=r"relay.dat:8: 2 more .* a relay problem"):
+        case("relay.dat")
+    assert case("relay.dat", kind="lcp").q == [0.5]
+
+
 def test_a_truncated_global_problem_does_not_pass_for_a_local_one(refusal):
     words = samples.siconos_global(*samples.global_data(bodies=(9,))).split()
     assert "ends too early, in the entries of H" in refusal(" ".join(words[:-40]))
@@ -63,6 +103,14 @@ def test_the_kind_settles_a_q_that_looks_like_a_matrix(read, refusal):
         ("2 0 2 2 3 2 1 0 0 1 1 1", "must repeat the size of M"),
         ("7 8 9 10 11 12 13", "neither those of a Siconos LCP"),
         ("2 2 0 2 2 2 2 1 0 0 1\n-1 0 0.5", ":2: the matrix is 2 by 2, but 2 contacts need W"),
+        ("1 0 1 1 1 1 1 0.5\n-inf inf", ":2: 2 more numbers follow, so the file holds a relay"),
+        ("2 0 2 2 2 2 1 0 0 1 1 1 7 8", "2 more numbers follow, so the file holds another type"),
+        (samples.siconos_local(np.eye(6), np.ones(6), [1, 1]) + ".1 .1", "holds rolling friction"),
+        ("1 1 1 1 0 1 2 0 1 0 2 2 2 2", "Siconos's mixed LCP"),
+        ("1 6 6 4 2 2 5 6", "Siconos's generic mechanical problem"),
+        ("3 1 1 0 3 3 3 3", "Siconos's plasticity problem"),
+        (samples.siconos_soclcp(np.eye(4), np.ones(4), [3], [1]), "must rise from 0 to 4"),
+        (samples.siconos_soclcp(np.eye(3), np.ones(3), [3], [-1]), "0 or more, not '-1'"),
         ("5 1 0 5 5 5 5", "rolling friction"),
         ("3 0 0 0 0 0 0", "there are no contacts"),
         ("2 1 0 2 2 2 2 1 0 0 1 -1 0 -0.5", "mu[0] is -0.5"),
@@ -81,6 +129,7 @@ def test_a_fault_is_named(refusal, text, message):
         ("triplets", "1 1 :", "1 2 :", ":6: a column index of M is out of range"),
         ("columns", " 1 : 1", " 2 : 1", ":8: a row index of M is out of range"),
         ("columns", "0 to 0", "0 to 1", ":5: in the entries of M, this column"),
+        ("rows", "0 to 0", "0 to 1", ":5: in the entries of M, this row"),
         ("columns", "2-by-2", "2-by-3", ":4: expected the line '2-by-2"),
     ],
 )
