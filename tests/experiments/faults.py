@@ -94,6 +94,13 @@ class Faulty(Solver):
             mark(self.folder, "hanging")
         ctypes.PyDLL(None).sleep(60)
 
+    def do_disarm(self, run):
+        signal.alarm(0)
+        signal.signal(signal.SIGALRM, signal.SIG_IGN)
+        with global_compiler_lock:
+            pass
+        self.do_hang(run)
+
     def do_wait(self, run):
         mark(self.folder, "waiting")
         while not Path(self.folder, "go").exists():

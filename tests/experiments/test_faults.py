@@ -50,12 +50,12 @@ def test_each_fault_of_a_solver_costs_one_row_and_the_run_goes_on(lab):
     assert "Traceback" not in err
 
 
-def test_a_hang_in_native_code_is_a_time_limit_and_compiling_is_not(lab):
+def test_a_hang_in_native_code_with_signals_off_is_a_time_limit_and_compiling_is_not(lab):
     lab.faulty("""
         sweep: {seed: [1, 2]}
         stop: {time_limit: 0.5}
         solvers:
-          hangs: {name: faulty, fault: hang, where: {seed: 1}}
+          hangs: {name: faulty, fault: disarm, where: {seed: 1}}
           after: {name: faulty, where: {seed: 1}, stop: {time_limit: 60}}
           compiles: {name: faulty, fault: compile, where: {seed: 2}}
         """)
@@ -160,3 +160,13 @@ def test_a_full_disk_leaves_whole_rows_and_the_same_command_continues(lab):
     assert f"{len(kept)} reused" in lab.run().stdout
     assert lab.rows(times=True)[: len(kept)] == kept
     assert lab.count() == 60
+
+
+def test_without_posix_the_advice_is_to_use_wsl(lab):
+    lab.faulty("solvers: faulty")
+    script = "import sys; sys.modules['fcntl'] = None; from soccp_cli.cli.main import main; main()"
+    command = [sys.executable, "-c", script, "run", "exp.yaml"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 2
+    assert done.stderr.startswith("soccp: `soccp run` needs a POSIX system")
+    assert done.stderr.endswith("use WSL\n")

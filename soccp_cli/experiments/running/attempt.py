@@ -24,7 +24,7 @@ from soccp_cli.experiments.planning.plugins import reason
 from soccp_cli.experiments.planning.privacy import without_folders
 from soccp_cli.experiments.planning.settings import TIME_LIMIT, Settings
 from soccp_cli.experiments.planning.sources import Files
-from soccp_cli.experiments.running.alarm import Alarm
+from soccp_cli.experiments.running.deadline import Alarm
 from soccp_cli.instances.generator import Generator, Instance
 from soccp_cli.problems.problem import Problem
 from soccp_cli.results.cells import cell
@@ -40,9 +40,9 @@ _NOT_THE_USERS = (str(PACKAGE), sysconfig.get_path("stdlib"), sysconfig.get_path
 class Bench:
     """Holds one instance at a time, and runs tasks on it."""
 
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, setup: Setup, alarm: Alarm) -> None:
         self._setup = setup
-        self._alarm = Alarm()
+        self._alarm = alarm
         self._warm: set[type] = set()
         self._threads = ThreadpoolController()
         NOTES.disabled = True  # the process that made the plan has shown them

@@ -19,6 +19,7 @@ from typing import Self
 
 from soccp_cli.base.errors import InputError
 from soccp_cli.experiments.planning.orders import Order, Outcome, Setup
+from soccp_cli.experiments.running.deadline import Deadline, shared_file
 
 _TICK = 0.25  # seconds between looks at silent workers
 _QUICK, _AHEAD, _SHORT_MESSAGE = 0.01, 4, 1500  # seconds, orders and bytes
@@ -46,12 +47,14 @@ class _Worker:
         variables |= {"PYTHONPATH": _IMPORT_PATH, "PYTHONHASHSEED": "0"}
         self.channel, theirs = Pipe()
         self._guard = subprocess.Popen(_GUARD, stdin=subprocess.PIPE, process_group=0)
-        with theirs:
+        with theirs, shared_file() as shared:
+            self._deadline = Deadline(shared.fileno())
+            passed = [theirs.fileno(), shared.fileno()]
             self.process = subprocess.Popen(
-                [sys.executable, "-P", "-u", "-m", f"{__package__}.worker", str(theirs.fileno())],
+                [sys.executable, "-P", "-u", "-m", f"{__package__}.worker", *map(str, passed)],
                 stdin=subprocess.DEVNULL,
                 stdout=2,  # what a solver prints must not mix with the results
-                pass_fds=[theirs.fileno()],
+                pass_fds=passed,
                 process_group=self._guard.pid,
                 env=os.environ | variables,
             )
@@ -85,6 +88,10 @@ class _Worker:
                 self.quick, self._began = self.heard < self._began + _QUICK, self.heard
             return message
         return None
+
+    def is_late(self) -> bool:
+        """Whether the task whose answer is due next has passed its deadline."""
+        return self._deadline.has_passed() and not self.channel.poll()
 
     def stop(self) -> int:
         """End the process and all that it started, and return its exit code."""
@@ -133,6 +140,8 @@ class Pool:
                     outcomes += self._bury(worker, waiting)
             for worker in self._silent_dead():
                 outcomes += self._bury(worker, waiting)
+            for worker in [worker for worker in self._workers if worker.is_late()]:
+                outcomes += self._bury(worker, waiting, late=True)
             self._hand_out(waiting)
             yield from outcomes if heard else [*outcomes, None]
 
@@ -162,40 +171,39 @@ class Pool:
         self._selector.unregister(worker.channel)
         return worker.stop()
 
-    def _bury(self, worker: _Worker, waiting: list[Order]) -> list[Outcome]:
+    def _bury(self, worker: _Worker, waiting: list[Order], late: bool = False) -> list[Outcome]:
         """The rows that a worker's death costs. The rest of its orders are handed out again."""
         with suppress(subprocess.TimeoutExpired):
-            worker.process.wait(_TICK)  # the channel closes just before the exit code is set
+            worker.process.wait(0 if late else _TICK)  # the channel closes before the code is set
         code = self._remove(worker)
+        death = "ran on far past its time limit and was stopped" if late else _death(code)
         if not worker.orders:
             return []
         source, tasks = worker.orders.popleft()
         tasks = tasks[worker.done :]
         waiting += reversed(worker.orders)
-        if code in _FROM_OUTSIDE and tasks[0][0] not in self._retried:
+        if not late and code in _FROM_OUTSIDE and tasks[0][0] not in self._retried:
             self._retried.add(tasks[0][0])  # this need not be the task's fault
             lost = 0
         elif not worker.ready:
-            raise InputError(f"a worker process {_death(code)} before its first task")
+            raise InputError(f"a worker process {death} before its first task")
         else:
             lost = len(tasks) if worker.instance is None else 1
         if tasks[lost:]:
             waiting.append(Order(source, tasks[lost:]))
         if worker.instance is None:
-            message = f"the problem could not be made: the process {_death(code)}"
+            message = f"the problem could not be made: the process {death}"
             cells = {"status": "error", "message": message}
         else:
             cells = worker.instance | {
-                "status": "time_limit" if code == -signal.SIGALRM else "error",
-                "message": f"the solver's process {_death(code)}",
+                "status": "time_limit" if late else "error",
+                "message": f"the solver's process {death}",
                 "wall_time": repr(time.monotonic() - worker.heard),
             }
         return [Outcome(task, cells) for task, _ in tasks[:lost]]
 
 
 def _death(code: int) -> str:
-    if code == -signal.SIGALRM:
-        return "ran on far past its time limit and was stopped"
     if code == -signal.SIGKILL:
         return "was killed (SIGKILL), most likely for want of memory"
     if code < 0:

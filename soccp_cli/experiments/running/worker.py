@@ -15,16 +15,17 @@ from soccp_cli.experiments.planning.environment import digest_files
 from soccp_cli.experiments.planning.orders import Order, Setup
 from soccp_cli.experiments.planning.plugins import load_plugin
 from soccp_cli.experiments.running.attempt import Bench
+from soccp_cli.experiments.running.deadline import Alarm, Deadline
 
 
-def serve(channel: Connection) -> None:
+def serve(channel: Connection, deadline: Deadline) -> None:
     setup: Setup = channel.recv()
     try:
         _load_plugins(setup)
     except InputError as error:
         channel.send(str(error))
         return
-    bench = Bench(setup)
+    bench = Bench(setup, Alarm(deadline))
     gc.freeze()  # or a full collection of all that was imported would land in some solve's time
     channel.send(None)
     while True:
@@ -44,7 +45,9 @@ def _load_plugins(setup: Setup) -> None:
 
 
 if __name__ == "__main__":
-    descriptor = int(sys.argv[1])
+    descriptor, shared = map(int, sys.argv[1:])
+    deadline = Deadline(shared)
+    os.close(shared)
     os.set_inheritable(descriptor, False)
     with suppress(EOFError, ConnectionError):
-        serve(Connection(descriptor))
+        serve(Connection(descriptor), deadline)
