@@ -110,6 +110,19 @@ class Faulty(Solver):
         with global_compiler_lock:
             time.sleep(7)
 
+    def do_end_job(self, run):
+        """Kill the Dask worker that started this process, as the end of a job's time does."""
+        mark(self.folder, "jobs_ended")
+        os.kill(os.getppid(), signal.SIGKILL)
+        time.sleep(60)
+
+    def do_end_job_once(self, run):
+        if not Path(self.folder, "jobs_ended").exists():
+            self.do_end_job(run)
+
+    def do_log(self, run):
+        mark(self.folder, "solves")
+
     def do_print(self, run):
         os.write(1, b"noise from C\n")
 

@@ -44,6 +44,21 @@ def test_rows_arrive_as_they_end_and_a_killed_run_leaves_no_solver_on_the_cluste
     lab.until_gone(lab.pids("hanging") + lab.pids("child"))
 
 
+def test_lost_workers_cost_no_stored_row_and_do_not_end_the_run(lab, address):
+    """One batch meets five losses, of which one task causes four."""
+    lab.faulty(f"""
+        solvers:
+          before: {{name: faulty, fault: log, pause: 0.6, folder: '{lab.folder}'}}
+          once: {{name: faulty, fault: end_job_once, pause: 0.3, folder: '{lab.folder}'}}
+          always: {{name: faulty, fault: end_job, folder: '{lab.folder}'}}
+          after: {{name: faulty, fault: log, folder: '{lab.folder}'}}
+        """)
+    lab.run("--scheduler", address)
+    assert [row["status"] for row in lab.rows()] == ["solved", "solved", "error", "solved"]
+    assert "4 cluster workers were lost" in lab.rows()[2]["message"]
+    assert (len(lab.pids("solves")), len(lab.pids("jobs_ended"))) == (2, 5)
+
+
 def test_an_address_that_is_none_is_refused(lab):
     lab.faulty("solvers: faulty")
     assert "cannot reach a Dask scheduler" in lab.run("--scheduler", "what://", code=2).stderr

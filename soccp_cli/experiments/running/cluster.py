@@ -11,7 +11,7 @@ import threading
 import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 from soccp_cli.base.errors import InputError
 from soccp_cli.experiments.planning.environment import decisive, environment
@@ -30,6 +30,11 @@ _CONNECT_SECONDS = 10
 _MAX_BATCHES = 1000  # Dask spends milliseconds on each
 _REPORT_SECONDS = 0.5
 _IDLE_SECONDS = 3.0
+_MOST_LOSSES = 4  # of workers under one task, before that task is taken for the cause
+_GIVEN_UP = (
+    f"{_MOST_LOSSES} cluster workers were lost during this solve; it may need more time or memory "
+    "than a job has"
+)
 
 # On a Dask worker: the pools that wait for another batch, each with the timer that will close it.
 _idle: dict[tuple[str, Pool], threading.Timer] = {}
@@ -66,28 +71,93 @@ class Cluster:
 
     def run(self, setup: Setup, orders: list[Order]) -> Generator[Outcome | None, None, None]:
         size = math.ceil(len(orders) / _MAX_BATCHES) or 1
-        batches = [pickle.dumps(orders[at : at + size]) for at in range(0, len(orders), size)]
-        queue = distributed.Queue(client=self._client)
-        shared = pickle.dumps((setup, self.environment, queue.name))
-        futures = [
-            self._client.submit(_run_batch, shared, batch, pure=False, priority=-index)
-            for index, batch in enumerate(batches)
-        ]
-        pending, asked = distributed.as_completed(futures, loop=self._client.loop), 0.0
         try:
-            while not (finished := pending.is_empty()) or queue.qsize():
-                ended = pending.next_batch(block=False)
-                for future in ended:
-                    yield from _result(future)
-                    future.release()
-                if finished or time.monotonic() > asked + _REPORT_SECONDS:
-                    asked = time.monotonic()
-                    for report in queue.get(batch=True):
-                        yield from pickle.loads(report)
-                elif not ended:
-                    time.sleep(0.02)
+            batches = _Batches(self._client, setup, self.environment)
+            for at in range(0, len(orders), size):
+                batches.submit(_Batch(orders[at : at + size], priority=-at))
+            yield from batches.outcomes()
         except (OSError, distributed.CancelledError) as error:
             raise _lost(error) from None
+
+
+class _Batch(NamedTuple):
+    """The orders of one Dask task. For a lone task, `losses` counts the workers lost under it."""
+
+    orders: list[Order]
+    priority: int
+    losses: int = 0
+
+
+class _Batches:
+    """The batches of one run. What a lost worker leaves unfinished becomes a new batch.
+
+    Dask would repeat the whole batch, and give up at the fourth loss. So a batch leaves a mark on
+    the scheduler when it begins, and a repeat that finds the mark returns at once.
+    """
+
+    def __init__(self, client: Any, setup: Setup, expected: dict[str, Any]) -> None:
+        self._client = client
+        self._queue = distributed.Queue(client=client)
+        self._shared = pickle.dumps((setup, expected, self._queue.name))
+        self._pending = distributed.as_completed(loop=client.loop)
+        self._sent: dict[str, _Batch] = {}
+        self._finished: set[int] = set()
+
+    def submit(self, batch: _Batch) -> None:
+        data = self._shared, pickle.dumps(batch.orders)
+        future = self._client.submit(_run_batch, *data, pure=False, priority=batch.priority)
+        self._sent[future.key] = batch
+        self._pending.add(future)
+
+    def outcomes(self) -> Iterator[Outcome | None]:
+        """Each task's outcome as it arrives, and None now and then."""
+        asked = 0.0
+        while self._sent:
+            ended = self._pending.next_batch(block=False)
+            for future in ended:
+                yield from self._settle(future)
+            if time.monotonic() > asked + _REPORT_SECONDS:
+                asked = time.monotonic()
+                yield from [*self._reported(), None]
+            elif not ended:
+                time.sleep(0.02)
+        self._client.set_metadata([self._queue.name], {})
+
+    def _settle(self, future: Any) -> Iterator[Outcome]:
+        batch = self._sent.pop(future.key)
+        lost = future.status == "error" and isinstance(future.exception(), distributed.KilledWorker)
+        yield from self._noted([] if lost else _result(future))
+        future.release()
+        if self._missing(batch):
+            yield from self._reported()
+        if not (missing := self._missing(batch)):
+            return
+        if not self._client.get_metadata([self._queue.name, future.key], False):
+            self.submit(batch)  # it only waited on the lost workers
+            return
+        # The first task was running. From now on it runs alone, to show if it is the cause.
+        (source, (first, *others)), *later = missing
+        if rest := [Order(source, others)] * bool(others) + later:
+            self.submit(_Batch(rest, batch.priority))
+        if batch.losses + 1 < _MOST_LOSSES:
+            self.submit(_Batch([Order(source, [first])], batch.priority, batch.losses + 1))
+        else:
+            yield from self._noted([Outcome(first[0], {"status": "error", "message": _GIVEN_UP})])
+
+    def _missing(self, batch: _Batch) -> list[Order]:
+        left = (
+            Order(source, [task for task in tasks if task[0] not in self._finished])
+            for source, tasks in batch.orders
+        )
+        return [order for order in left if order.tasks]
+
+    def _reported(self) -> list[Outcome]:
+        reports = map(pickle.loads, self._queue.get(batch=True))
+        return self._noted([outcome for report in reports for outcome in report])
+
+    def _noted(self, outcomes: list[Outcome]) -> list[Outcome]:
+        self._finished.update(outcome.task for outcome in outcomes)
+        return outcomes
 
 
 def _result(future: Any) -> Any:
@@ -110,6 +180,10 @@ def _run_batch(shared: bytes, batch: bytes) -> list[Outcome]:
     setup, expected, queue_name = pickle.loads(shared)
     worker = distributed.get_worker()
     task = worker.state.tasks[worker.get_current_task()]
+    client, mark = distributed.get_client(), [queue_name, task.key]
+    if client.get_metadata(mark, False):
+        return []
+    client.set_metadata(mark, True)
     pool = _take_pool(setup, queue_name, expected)
     outcomes: list[Outcome] = []
     queue, reported = None, time.monotonic()
@@ -119,7 +193,7 @@ def _run_batch(shared: bytes, batch: bytes) -> list[Outcome]:
                 raise InputError("the run was cancelled")
             outcomes += filter(None, [outcome])
             if outcomes and time.monotonic() > reported + _REPORT_SECONDS:
-                queue = queue or distributed.Queue(queue_name, client=distributed.get_client())
+                queue = queue or distributed.Queue(queue_name, client=client)
                 queue.put(pickle.dumps(outcomes))
                 outcomes, reported = [], time.monotonic()
     except BaseException:

@@ -3,22 +3,26 @@
 import errno
 import fcntl
 import os
+import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from soccp_cli.base.atomic import DRAFTS, replace
+from soccp_cli.base.encoding import decode
 from soccp_cli.base.errors import InputError
 from soccp_cli.results.folder import LOCK
 
 _SYNC_SECONDS = 5.0
+_UNDECODED = re.compile(r"[\udc80-\udcff]+")
 _ADVICE = "the finished rows are kept, and the same command continues with the rest"
 
 
 def renew(path: Path, content: str | bytes) -> None:
     """Replace a file of the results, unless it has this content already."""
-    data = content.encode() if isinstance(content, str) else content
+    data = _encoded(content) if isinstance(content, str) else content
     if not (path.is_file() and path.stat().st_size == len(data) and path.read_bytes() == data):
         try:
             replace(path, data)
@@ -26,29 +30,63 @@ def renew(path: Path, content: str | bytes) -> None:
             raise InputError(f"{path}: {error.strerror}; {_ADVICE}") from None
 
 
-class Log:
-    """A file that grows by whole lines."""
+def _encoded(text: str) -> bytes:
+    """UTF-8, also of a file's name that is not: Python holds its bytes as lone surrogates."""
+    try:
+        return text.encode()
+    except UnicodeEncodeError:
+        legible = _UNDECODED.sub(lambda odd: decode(b" " + os.fsencode(odd[0]))[1:], text)
+        return legible.encode(errors="replace")
 
-    def __init__(self, path: Path) -> None:
+
+class Log:
+    """A file that grows by whole lines. It remembers them, since another program may replace it."""
+
+    def __init__(self, path: Path, content: str) -> None:
         self._path = path
-        self._file = path.open("ab", buffering=0)
+        self._content = bytearray(_encoded(content))
         self._synced = time.monotonic()
+        self._open()
 
     def append(self, lines: str) -> None:
-        data, size = lines.encode(), self._file.tell()
+        whole = data = _encoded(lines)
         try:
             while data:
                 data = data[self._file.write(data) :]
             if time.monotonic() > self._synced + _SYNC_SECONDS:
                 os.fsync(self._file.fileno())
                 self._synced = time.monotonic()
-        except OSError:
-            with _naming(self._path):
-                self._file.truncate(size)
-                raise
+        except OSError as error:
+            if error.errno != errno.ESTALE:  # how NFS says that the file was replaced
+                with _naming(self._path):
+                    self._file.truncate(len(self._content))
+                    raise
+        self._content += whole
+
+    def is_intact(self) -> bool:
+        """Whether the name still leads to this file, and no other program has changed its size."""
+        with suppress(FileNotFoundError):
+            found = self._path.stat()
+            return os.path.samestat(found, self._opened) and found.st_size == len(self._content)
+        return False
+
+    def has_foreign_text(self) -> bool:
+        """Whether the file of this name is anything but an earlier state of the log."""
+        with suppress(FileNotFoundError):
+            return not self._content.startswith(self._path.read_bytes())
+        return False
+
+    def restore(self) -> None:
+        self.close()
+        self._open()
 
     def close(self) -> None:
         self._file.close()
+
+    def _open(self) -> None:
+        renew(self._path, bytes(self._content))
+        self._file = self._path.open("ab", buffering=0)
+        self._opened = os.fstat(self._file.fileno())
 
 
 @contextmanager
@@ -59,30 +97,48 @@ def _naming(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: cannot be written ({error.strerror}); {_ADVICE}") from None
 
 
-@contextmanager
-def locked(folder: Path) -> Iterator[None]:
-    """Refuse a folder that another run is writing to. The system frees it when that run ends."""
-    folder.mkdir(parents=True, exist_ok=True)
-    path = folder / LOCK
-    while True:
-        with path.open("ab") as file:
-            try:
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                advice = "wait for it to end, or choose another --out"
-                raise InputError(f"{folder}: another run is writing here; {advice}") from None
-            except OSError as error:  # some cluster file systems have no locks
-                if error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.ENOTSUP):
-                    raise
-            if not _is_current(path, file.fileno()):
-                continue  # the run that held it has just removed this file
-            try:
-                for draft in folder.glob(DRAFTS):
-                    draft.unlink()
-                yield
-            finally:
-                path.unlink(missing_ok=True)
-            return
+class Lock:
+    """Keeps other runs out of a folder. The system frees it however this run ends."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._path = folder / LOCK
+        self._file: BinaryIO | None = None
+
+    def take(self) -> None:
+        """Make the folder and lock it, also after it was deleted, or refuse if another run has."""
+        # The run that held the lock may remove its file just as we open it.
+        while not self._is_held():
+            self.close()
+            self.folder.mkdir(parents=True, exist_ok=True)
+            self._file = _locked(self._path)
+        for draft in self.folder.glob(DRAFTS):
+            draft.unlink(missing_ok=True)
+
+    def close(self) -> None:
+        if self._is_held():
+            self._path.unlink(missing_ok=True)
+        if self._file is not None:
+            self._file.close()
+        self._file = None
+
+    def _is_held(self) -> bool:
+        return self._file is not None and _is_current(self._path, self._file.fileno())
+
+
+def _locked(path: Path) -> BinaryIO:
+    file = path.open("ab")
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        file.close()
+        advice = "wait for it to end, or choose another --out"
+        raise InputError(f"{path.parent}: another run is writing here; {advice}") from None
+    except OSError as error:  # some cluster file systems have no locks
+        if error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.ENOTSUP):
+            file.close()
+            raise
+    return file
 
 
 def _is_current(path: Path, descriptor: int) -> bool:

@@ -56,14 +56,20 @@ def set_all_aside(folder: Path) -> Path | None:
     return aside
 
 
+def copy_aside(folder: Path, names: Iterable[str] = _OURS) -> Path:
+    """Copy those of these files that exist to a new folder under set-aside/."""
+    aside = _new_folder(folder)
+    for name in names:
+        if (folder / name).is_dir():
+            shutil.copytree(folder / name, aside / name)
+        elif (folder / name).exists():
+            renew(aside / name, (folder / name).read_bytes())
+    return aside
+
+
 def set_rest_aside(folder: Path, earlier: Earlier, kept: Container[str]) -> Path:
     """Copy the rows that are not kept to a results folder of their own under set-aside/."""
-    aside = _new_folder(folder)
-    for name in (layout.META, layout.CONFIG):
-        if (folder / name).exists():
-            shutil.copyfile(folder / name, aside / name)
-    if (folder / layout.PUBLISHED).is_dir():
-        shutil.copytree(folder / layout.PUBLISHED, aside / layout.PUBLISHED)
+    aside = copy_aside(folder, (layout.META, layout.CONFIG, layout.PUBLISHED))
     rest = {key for key in earlier.runs["key"] if key not in kept}
     renew(aside / layout.RUNS, sheet_of(earlier.runs, rest))
     if rest.intersection(earlier.traces["key"]):

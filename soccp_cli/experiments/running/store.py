@@ -3,14 +3,13 @@
 import csv
 import json
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from soccp_cli.experiments.planning.orders import Outcome
 from soccp_cli.experiments.planning.plan import Plan
-from soccp_cli.experiments.running.disk import Log, renew
-from soccp_cli.experiments.running.earlier import Earlier, sheet_of
+from soccp_cli.experiments.running.disk import Lock, Log, renew
+from soccp_cli.experiments.running.earlier import Earlier, copy_aside, sheet_of
 from soccp_cli.results import folder as layout
 from soccp_cli.results.cells import cell, line, text
 
@@ -19,25 +18,31 @@ class Store:
     """Appends each row as it ends, and puts the rows in plan order when it is closed."""
 
     def __init__(
-        self, folder: Path, plan: Plan, keys: Sequence[str], meta: Mapping[str, Any], old: Earlier
+        self,
+        lock: Lock,
+        plan: Plan,
+        keys: Sequence[str],
+        meta: Mapping[str, Any],
+        old: Earlier,
+        note: Callable[[str], None],
     ) -> None:
         self.statuses: Counter[str] = Counter()
         self.errors: Counter[tuple[str, str]] = Counter()
         """How often each solver ended with each error message."""
-        self._folder, self._plan, self._keys = folder, plan, keys
+        self._lock, self._folder, self._note = lock, lock.folder, note
+        self._plan, self._keys = plan, keys
         self._lines: dict[int, str] = {}
         self._logs: dict[str, Log] = {}
         self._first = list(dict.fromkeys((*plan.keys, *layout.NAMES, *layout.OUTCOME)))
         self._columns = [*self._first, *layout.LAST]
         self._reuse(old)
 
-        described = json.dumps(meta, indent=2, ensure_ascii=False) + "\n"
+        self._meta = json.dumps(meta, indent=2, ensure_ascii=False) + "\n"
         if not old.meta:
-            renew(folder / layout.META, described)  # first, since it marks the folder as ours
+            renew(self._folder / layout.META, self._meta)  # first: it marks the folder as ours
         self._write_runs()
         self._write_traces(old)
-        self._write_config()
-        renew(folder / layout.META, described)
+        self._write_description()
 
     def __contains__(self, task: object) -> bool:
         return task in self._lines
@@ -48,7 +53,7 @@ class Store:
     def add(self, outcome: Outcome) -> None:
         """Store a row. Its trace goes first, so that no row lacks one."""
         task, cells, trace = outcome
-        if task in self._lines:  # a cluster repeats the tasks of a worker that it has lost
+        if task in self._lines:  # a cluster's worker that was given up for lost may still report
             return
         if trace:
             points = (line((self._keys[task], *point)) for point in trace)
@@ -60,8 +65,24 @@ class Store:
         self._logs[layout.RUNS].append(row)
         self._lines[task] = row
 
+    def mend(self) -> None:
+        """Write the files again if an editor, git or the like has replaced or removed one."""
+        if all(log.is_intact() for log in self._logs.values()):
+            return
+        harmed = {name: log for name, log in self._logs.items() if not log.is_intact()}
+        self._lock.take()
+        kept = ""
+        if any(log.has_foreign_text() for log in harmed.values()):
+            kept = f"; the other version is in {copy_aside(self._folder)}"
+        self._write_description()
+        for log in harmed.values():
+            log.restore()
+        changed = f"another program changed {' and '.join(harmed)}"
+        self._note(f"{self._plan.name}: {changed}, and this run's rows are written again{kept}")
+
     def close(self) -> None:
         try:
+            self.mend()
             if list(self._lines) != sorted(self._lines):
                 self._write_runs()
         finally:
@@ -112,15 +133,16 @@ class Store:
         else:
             (self._folder / layout.TRACES).unlink(missing_ok=True)
 
-    def _write_config(self) -> None:
+    def _write_description(self) -> None:
         published, copies = self._folder / layout.PUBLISHED, self._plan.resolved.published
         for name, content in copies.items():
             published.mkdir(exist_ok=True)
             renew(published / name, content)
         renew(self._folder / layout.CONFIG, self._plan.resolved.text)
+        renew(self._folder / layout.META, self._meta)
 
     def _restart(self, name: str, content: str) -> None:
-        renew(self._folder / name, content)
+        log = Log(self._folder / name, content)
         if name in self._logs:
             self._logs[name].close()
-        self._logs[name] = Log(self._folder / name)
+        self._logs[name] = log
