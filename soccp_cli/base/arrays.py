@@ -46,6 +46,54 @@ def as_matrix(
     return matrix
 
 
+def as_count(value: Any, name: str) -> int:
+    """A whole number of at least 0."""
+    count = value if type(value) is int else as_vector(value, name, 1)[0]
+    if count < 0 or count != int(count):
+        raise InputError(f"{name} must be a whole number of at least 0, not {value}")
+    return int(count)
+
+
+def as_sizes(value: Any, name: str) -> Vector:
+    """Whole numbers of at least 1."""
+    sizes = as_vector(value, name)
+    bad = (sizes < 1) | (sizes != np.floor(sizes))
+    if bad.any():
+        first = int(np.argmax(bad))
+        raise InputError(
+            f"{name} must be whole numbers of at least 1, but {name}[{first}] is {sizes[first]:g}"
+        )
+    return sizes
+
+
+def as_bounds(lower: Any, upper: Any, length: int) -> tuple[Vector, Vector]:
+    """Two vectors with lower ≤ upper. Either may be None, one number, or have infinite entries."""
+    lower, upper = (
+        _as_bound(lower, "lower", length, -np.inf),
+        _as_bound(upper, "upper", length, np.inf),
+    )
+    if (crossed := lower > upper).any():
+        i = int(np.argmax(crossed))
+        raise InputError(f"lower[{i}] is {lower[i]:g}, which is above upper[{i}], {upper[i]:g}")
+    return lower, upper
+
+
+def _as_bound(value: Any, name: str, length: int, absent: float) -> Vector:
+    bound = as_vector(absent if value is None else value, name, finite=False)
+    if value is not None and length == 0 and bound.size:
+        raise InputError(f"{name} bounds the free variables, and there are none; set free")
+    if bound.size != length:
+        if np.ndim(value):
+            raise InputError(
+                f"{name} must have {length} entries, one for each free variable, not {bound.size}"
+            )
+        bound = np.full(length, bound[0])
+    if (bad := np.isnan(bound) | (bound == -absent)).any():
+        i = int(np.argmax(bad))
+        raise InputError(f"{name} must be numbers or {absent}, but {name}[{i}] is {bound[i]}")
+    return bound
+
+
 def require_shape(matrix: Any, name: str, shape: tuple[int, int]) -> None:
     if matrix.shape != shape:
         rows, columns = matrix.shape

@@ -15,11 +15,33 @@ if TYPE_CHECKING:
     from soccp_cli.problems.problem import Problem
 
 _NOT_SOLVED = 1
+_CAUSES: dict[str | None, str] = {
+    "primal": "no point is feasible (primal infeasibility)",
+    "dual": "the program is unbounded (dual infeasibility)",
+}
 _SUMMARY = (
-    *("status", "message", "solver", "residual", "objective", "gap", "merit_value"),
+    *(
+        "status",
+        "infeasibility",
+        "message",
+        "solver",
+        "residual",
+        "objective",
+        "gap",
+        "merit_value",
+    ),
     *("iterations", "nf", "cpu_time", "wall_time", "phases", "counts"),
 )
-_SAVED = ("x", "y", "multipliers", "certificate", "message", "residual", "objective")
+_SAVED = (
+    "x",
+    "y",
+    "multipliers",
+    "certificate",
+    "infeasibility",
+    "message",
+    "residual",
+    "objective",
+)
 
 
 @click.command("solve")
@@ -177,6 +199,7 @@ def _as_text(facts: dict[str, Any], problem: "Problem", result: "Result") -> str
         "size": _size(problem),
         "solver": result.solver + (f" ({', '.join(result.phases)})" if result.phases else ""),
         "status": result.status,
+        "cause": _CAUSES.get(result.infeasibility),
         "residual": f"{result.residual:.2e}",
         "objective": None if objective is None else f"{objective:.10g}",
         "iterations": result.iterations,

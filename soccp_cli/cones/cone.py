@@ -4,41 +4,69 @@ Kernels take the cone as `offsets`: block i is x[offsets[i]:offsets[i + 1]], and
 are x[:offsets[0]]. The dual cone has the same blocks, and zero in place of the free variables.
 """
 
+import copy
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy.linalg.blas import dnrm2
 
-from soccp_cli.base.arrays import Indices, Vector, as_vector
+from soccp_cli.base.arrays import Indices, Vector, as_bounds, as_count, as_sizes
 from soccp_cli.base.compiled import kernel
 from soccp_cli.base.errors import InputError
 from soccp_cli.cones.triples import are_triples, project_triples, residual_of_triples
 
 _MAX_DIMENSION = 2**31 - 1
 _LEAST_SQUARE = 1e-280
+_ABOVE_ROUNDING = 1.0 + 2.0**-51  # a norm that is summed in another order differs by less
 
 
 class Cone:
-    """Block sizes and offsets, and the Jordan algebra of all blocks at once."""
+    """Block sizes and offsets, and the Jordan algebra of all blocks at once.
 
-    def __init__(self, sizes: Any, free: Any = 0) -> None:
-        blocks = as_vector(sizes, "cones")
-        bad = np.flatnonzero((blocks < 1) | (blocks != np.floor(blocks)))
-        if bad.size:
-            raise InputError(
-                f"cones must be whole numbers of at least 1, but cones[{bad[0]}] is "
-                f"{blocks[bad[0]]:g}"
-            )
-        count = as_vector(free, "free", 1)[0]
-        if count < 0 or count != int(count):
-            raise InputError(f"free must be a whole number of at least 0, not {free}")
+    `lower` and `upper` bound the free variables. They are empty if no bound is finite.
+    """
+
+    lower: Vector = np.empty(0)
+    upper: Vector = np.empty(0)
+
+    def __init__(self, sizes: Any, free: Any = 0, lower: Any = None, upper: Any = None) -> None:
+        blocks, count = as_sizes(sizes, "cones"), as_count(free, "free")
         if count + blocks.sum() > _MAX_DIMENSION:
             raise InputError(f"cones and free add up to more than the limit of {_MAX_DIMENSION}")
-        self.free = int(count)
-        self.sizes: Indices = blocks.astype(np.int64)
-        self.offsets: Indices = np.cumsum(np.append(self.free, self.sizes)).astype(np.uint32)
+        self._arrange(blocks.astype(np.int64), count)
+        if lower is not None or upper is not None:
+            lower, upper = as_bounds(lower, upper, count)
+            if np.isfinite(lower).any() or np.isfinite(upper).any():
+                self.lower, self.upper = lower, upper
+
+    @staticmethod
+    def of(sizes: Indices, free: int = 0) -> "Cone":
+        """The cone with int64 sizes that need no check."""
+        cone = Cone.__new__(Cone)
+        cone._arrange(sizes, free)
+        return cone
+
+    def _arrange(self, sizes: Indices, free: int) -> None:
+        self.sizes, self.free = sizes, free
+        ends = np.empty(sizes.size + 1, np.int64)
+        ends[0], ends[1:] = free, sizes
+        self.offsets: Indices = np.add.accumulate(ends).astype(np.uint32)
         self.dim = int(self.offsets[-1])
+
+    @property
+    def is_bounded(self) -> bool:
+        """Whether some free variable has a finite bound."""
+        return self.lower.size > 0
+
+    def divided(self, d: Vector) -> "Cone":
+        """The set of all x/d, for a positive d that is constant on each block."""
+        if not self.is_bounded:
+            return self
+        other = copy.copy(self)
+        other.lower, other.upper = self.lower / d[: self.free], self.upper / d[: self.free]
+        return other
 
     def __repr__(self) -> str:
         return f"Cone({self.sizes.size} blocks, dim={self.dim}, free={self.free})"
@@ -56,8 +84,29 @@ class Cone:
 
     def largest(self, x: Vector) -> Vector:
         """In each entry, the largest magnitude of its block. A free variable is its own block."""
-        starts = np.r_[: self.free, self.heads].astype(np.int64)
-        return np.repeat(np.maximum.reduceat(np.abs(x), starts), np.diff(starts, append=self.dim))
+        if self.dim == self.free + self.sizes.size:
+            return np.abs(x)
+        starts, sizes = self._blocks
+        return np.repeat(np.maximum.reduceat(np.abs(x), starts), sizes)
+
+    def gaps(self, z: Vector, F: Vector) -> Vector:
+        """In each entry, z'F over its block, where z counts from its nearest bound."""
+        starts, sizes = self._blocks
+        return np.repeat(np.add.reduceat((z - self.nearest_corner(z)) * F, starts), sizes)
+
+    @cached_property
+    def _blocks(self) -> tuple[Indices, Indices]:
+        starts = np.concatenate([np.arange(self.free), self.heads])
+        return starts, np.concatenate([np.ones(self.free, np.int64), self.sizes])
+
+    def nearest_corner(self, x: Vector) -> Vector:
+        """Zero, but for a bounded variable the nearest of its bounds and a zero between them."""
+        corner = np.zeros(self.dim)
+        if self.is_bounded:
+            choices = np.array([self.lower, self.upper, np.clip(0.0, self.lower, self.upper)])
+            nearest = np.argmin(np.abs(choices - x[: self.free]), axis=0)
+            corner[: self.free] = choices[nearest, np.arange(self.free)]
+        return corner
 
     def identity(self) -> Vector:
         """e: 1 at each head, 0 elsewhere."""
@@ -66,9 +115,17 @@ class Cone:
         return e
 
     def project(self, x: Vector) -> Vector:
-        """The nearest point of the cone. Free variables stay as they are."""
+        """The nearest point of the cone. Free variables stay as they are, within their bounds."""
         out = np.empty(self.dim)
         project(self.offsets, self.checked(x), out)
+        if self.lower.size:
+            out[: self.free].clip(self.lower, self.upper, out=out[: self.free])
+        return out
+
+    def place_inside(self, x: Vector) -> Vector:
+        """The same, with heads raised by a few roundings, so that it lies in the cone exactly."""
+        out = self.project(x)
+        _raise_heads(self.offsets, out)
         return out
 
     def project_dual(self, x: Vector) -> Vector:
@@ -93,6 +150,9 @@ class Cone:
         """z − P(z − F), which is zero exactly where z and F are complementary."""
         out = np.empty(self.dim)
         natural_residual(self.offsets, self.checked(z), self.checked(F), out)
+        if self.lower.size:  # z − clip(z − F), without its cancellation
+            x, part = np.asarray(z)[: self.free], out[: self.free]
+            part.clip(x - self.upper, x - self.lower, out=part)
         return out
 
     def residual_norm(self, z: Vector, F: Vector) -> float:
@@ -165,6 +225,17 @@ def project_blocks(offsets: Indices, x: Vector) -> None:
         x[head] = top
         for i in range(head + 1, end):
             x[np.uint64(i)] *= shrink
+
+
+@kernel
+def _raise_heads(offsets: Indices, x: Vector) -> None:
+    for block in range(offsets.size - 1):
+        head, end = offsets[block], offsets[block + 1]
+        if end - head > 2:
+            least = _ABOVE_ROUNDING * math.sqrt(tail_dot(x, x, head, end))
+            x[head] = least if x[head] < least < math.inf else x[head]
+        elif end - head == 2 and x[head] < abs(x[head + 1]):
+            x[head] = abs(x[head + 1])
 
 
 @kernel

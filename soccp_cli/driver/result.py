@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from soccp_cli.base.arrays import Vector
 
@@ -57,6 +57,8 @@ class Result:
     """For a cone program the multipliers of its rows; for the general form, p."""
     certificate: Vector | None = field(default=None, repr=False)
     """With `infeasible`: the vector that proves it. `message` says what it satisfies."""
+    infeasibility: Literal["primal", "dual"] | None = None
+    """With `infeasible`: "dual" if a program is unbounded, and otherwise "primal"."""
     phases: tuple[str, ...] = ()
     """The phases that ran, for a method that has several."""
     counts: Mapping[str, float] = field(default_factory=dict, repr=False)

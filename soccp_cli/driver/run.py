@@ -8,10 +8,11 @@ import numpy as np
 
 from soccp_cli.base.arrays import Matrix, Vector
 from soccp_cli.base.compiled import wall_clock
-from soccp_cli.driver.stop import Judge
+from soccp_cli.driver.termination import Termination
 from soccp_cli.driver.work import Work
 from soccp_cli.linalg.operators import Operator
-from soccp_cli.problems.affine import Affine
+from soccp_cli.problems.accuracy import Checks
+from soccp_cli.problems.affine import Affine, Normalised
 from soccp_cli.problems.problem import Problem
 
 
@@ -20,7 +21,7 @@ class Run:
 
     def __init__(
         self,
-        judge: Judge,
+        termination: Termination,
         start: Vector,
         *,
         warm: bool,
@@ -29,10 +30,10 @@ class Run:
         min_step: float,
         deadline: float,
     ) -> None:
-        self.judge = judge
-        self.problem: Problem = judge.scaled
+        self.termination = termination
+        self.problem: Problem = termination.scaled
         self.cone = self.problem.cone
-        self.tol = judge.stop.tol
+        self.tol = termination.stop.tol
         self.start = start
         """z to begin from. The method owns this array."""
         self.warm = warm
@@ -69,8 +70,21 @@ class Run:
     @cached_property
     def M(self) -> Operator:
         """The matrix of an affine problem. Its products are not counted."""
+        if self.termination.stop.rule == "residual" and isinstance(self.checks, Normalised):
+            return self.checks.M
         assert isinstance(self.problem, Affine)
         return self.problem.operator()
+
+    @cached_property
+    def checks(self) -> Checks:
+        """The checks of `problem`, for a method that works in the units of its normalised copy."""
+        termination = self.termination
+        return termination.checks if self.problem is termination.original else self.problem.checks()
+
+    def enter(self, phase: str) -> None:
+        """Note the phase that the next iterates belong to."""
+        if self.phases[-1:] != [phase]:
+            self.phases.append(phase)
 
     @property
     def time_left(self) -> float:

@@ -15,9 +15,11 @@ from soccp_cli.driver.arguments import read_solver, read_start, read_stop
 from soccp_cli.driver.result import Progress, Result, Status
 from soccp_cli.driver.run import Run
 from soccp_cli.driver.solver import Halt, Iterate, Solver
-from soccp_cli.driver.stop import Judge, Rule, Stop
+from soccp_cli.driver.stop import Rule, Stop
+from soccp_cli.driver.termination import Termination
 from soccp_cli.driver.trace import Trace
-from soccp_cli.problems.problem import Problem, Proof
+from soccp_cli.problems.accuracy import Proof, Verdict
+from soccp_cli.problems.problem import Problem
 
 _ADVICE = {
     Status.STEP_TOO_SMALL: "the line search found no step; try another start, scale or solver",
@@ -27,7 +29,7 @@ _ADVICE = {
     Status.ERROR: "F or its Jacobian is not finite at an iterate; try another start",
 }
 _STUCK = (Status.STALLED, Status.STEP_TOO_SMALL)
-_AT_ROUNDING = "rounding in F keeps the residual above tol; divide F by a constant, or raise tol"
+_AT_ROUNDING = "rounding keeps the residual above tol; raise tol, or rescale the data"
 
 
 def solve(
@@ -101,10 +103,10 @@ class _Solve:
     ) -> None:
         self.began_cpu, self.began_wall = cpu_clock(), wall_clock()
         self.problem, self.solver, self.callback = problem, solver, callback
-        self.judge = Judge(problem, scale, stop, solver.measure)
+        self.termination = Termination(problem, scale, stop, solver.measure)
         self.trace = Trace() if trace else None
         self.run = Run(
-            self.judge,
+            self.termination,
             solver.default_start(problem) if x0 is None else read_start(problem, x0),
             warm=x0 is not None,
             watched=trace or callback is not None,
@@ -119,14 +121,14 @@ class _Solve:
 
     def finish(self) -> Result:
         try:
-            z, F = self._follow(self.solver.iterate(self.run))
+            verdict = self._follow(self.solver.iterate(self.run))
         except Halt as halt:
             return self._conclude(halt)
-        return self._result(z, F, Status.SOLVED, self._success())
+        return self._solved(verdict)
 
-    def _follow(self, iterates: Iterator[Iterate]) -> tuple[Vector, Vector]:
-        """The first iterate that meets the stop rule, with its fresh F. Any other end is a Halt."""
-        run, judge, checked = self.run, self.judge, self.run.cone.checked
+    def _follow(self, iterates: Iterator[Iterate]) -> Verdict:
+        """The first iterate that meets the stop rule. Any other end is a Halt."""
+        run, termination, checked = self.run, self.termination, self.run.cone.checked
         watched = self.solver.returns_best or run.watched
         timed, started = run.deadline < math.inf, False
         for iterate in iterates:
@@ -141,11 +143,11 @@ class _Solve:
             far = watched and self._watch(iterate, z, F)
             if not self.solver.returns_best:
                 self.kept = iterate
-            if not far and judge.seems_solved(z, F, merit):
-                z, F = self._recompute(z)
-                if judge.is_solved(z, F, merit):
+            if not far and termination.seems_solved(z, F, merit):
+                verdict = termination.verdict(z, merit)
+                if verdict.failure is None:
                     self.kept = iterate
-                    return z, F
+                    return verdict
             if run.iterations >= run.max_iterations:
                 raise Halt(Status.ITERATION_LIMIT)
             if timed and wall_clock() >= run.deadline:
@@ -157,51 +159,53 @@ class _Solve:
         traced = self.trace is not None and self.trace.wants(self.run.iterations)
         if not (traced or self.solver.returns_best or self.callback):
             return False
-        error = residual = self.judge.residual(z, F)
+        error = residual = self.termination.residual(z, F)
         if self.solver.returns_best:
-            error = self.judge.error(z, F, residual)
+            error = self.termination.error(z, F, residual)
             if error < self.least_error:
                 self.kept, self.least_error = Iterate(z.copy(), None, iterate.merit), error
         if self.trace is not None and traced:
             self.trace.add(self._progress(residual))
         if self.callback is not None:
             self.callback(self._progress(residual))
-        return self.judge.stop.rule == "residual" and error > self.run.tol
+        return self.termination.rules_out(error)
 
     def _conclude(self, halt: Halt) -> Result:
         """The result of a solve that ended early. A method's own verdict counts for nothing."""
-        z, F = self._recompute(self.run.cone.checked(self.kept.z))
-        if halt.certificate is not None:
-            proof = self.judge.scale_free.proof(self.run.cone.checked(halt.certificate))
-            if proof is not None:
-                return self._result(z, F, Status.INFEASIBLE, proof.message, proof)
-        if not (np.isfinite(z).all() and np.isfinite(F).all()):
+        termination, checked = self.termination, self.run.cone.checked
+        point = termination.unchanged(checked(self.kept.z))
+        if halt.certificate is not None and (proof := termination.proof(checked(halt.certificate))):
+            return self._result(point, Status.INFEASIBLE, proof.message, proof)
+        if not (np.isfinite(point.z).all() and np.isfinite(point.F).all()):
             reason = halt.reason if halt.status is Status.ERROR else ""
-            return self._result(z, F, Status.ERROR, reason or _ADVICE[Status.ERROR])
-        if self.judge.is_solved(z, F, self.kept.merit):
-            return self._result(z, F, Status.SOLVED, self._success())
-        if halt.status in _STUCK and self.judge.scale_free.is_lost_in_rounding(z, F, self.run.tol):
-            return self._result(z, F, halt.status, _AT_ROUNDING)
-        if halt.status in _ADVICE:
-            return self._result(z, F, halt.status, halt.reason or _ADVICE[halt.status])
-        claim = f"{self.solver.name} reports {halt.status}, but that does not pass the check"
-        return self._result(z, F, Status.STALLED, claim)
+            return self._result(point, Status.ERROR, reason or _ADVICE[Status.ERROR])
+        verdict = termination.verdict(checked(self.kept.z), self.kept.merit, last=True)
+        if verdict.failure is None:
+            return self._solved(verdict)
+        status, reason = halt.status, halt.reason or _ADVICE.get(halt.status, "")
+        if status in _STUCK and self.run.time_left == 0.0:
+            status, reason = Status.TIME_LIMIT, _ADVICE[Status.TIME_LIMIT]
+        elif status in _STUCK and termination.is_lost_in_rounding(verdict):
+            reason = _AT_ROUNDING
+        elif status not in _ADVICE:
+            claim = f"{self.solver.name} reports {status}, but that does not pass the check"
+            status, reason = Status.STALLED, claim
+        return self._result(point, status, f"{reason}; {termination.describe(point, verdict)}")
 
-    def _recompute(self, z: Vector) -> tuple[Vector, Vector]:
-        z = self.problem.settle(z.copy())
-        return z, self.problem.evaluate(z)
-
-    def _success(self) -> str:
-        return f"the {self.judge.stop.rule} rule holds at tolerance {self.judge.stop.tol:g}"
+    def _solved(self, verdict: Verdict) -> Result:
+        stop = self.termination.stop
+        reason = verdict.note or f"the {stop.rule} rule holds at tolerance {stop.tol:g}"
+        return self._result(verdict, Status.SOLVED, reason)
 
     def _progress(self, residual: float) -> Progress:
         return Progress(self.run.iterations, self.run.nf, residual, cpu_clock() - self.began_cpu)
 
     def _result(
-        self, z: Vector, F: Vector, status: Status, reason: str, proof: Proof | None = None
+        self, verdict: Verdict, status: Status, reason: str, proof: Proof | None = None
     ) -> Result:
+        z, F = verdict.z, verdict.F
         run, point = self.run, self.problem.present(z, F)
-        last = self._progress(self.problem.residual(z, F))
+        last = self._progress(verdict.residual)
         return Result(
             status=status,
             message="; ".join(filter(None, [reason, self.problem.remark, *run.notes])),
@@ -209,8 +213,8 @@ class _Solve:
             x=point.x,
             y=point.y,
             residual=last.residual,
-            gap=self.judge.gap(z, F),
-            merit_value=self.judge.merit(z, F, self.kept.merit),
+            gap=self.termination.gap(z, F),
+            merit_value=self.termination.merit(z, F, self.kept.merit),
             iterations=run.iterations,
             nf=run.nf,
             cpu_time=last.cpu_time,
@@ -218,6 +222,7 @@ class _Solve:
             objective=point.objective,
             multipliers=point.multipliers,
             certificate=None if proof is None else proof.certificate,
+            infeasibility=None if proof is None else proof.infeasibility,
             phases=tuple(run.phases),
             counts=dict(run.counts),
             trace=() if self.trace is None else self.trace.ending_in(last),

@@ -1,6 +1,7 @@
 """Products with M, by whichever storage is quickest."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -16,6 +17,7 @@ from soccp_cli.linalg.gram import Gram
 
 # A sparse product costs about this many times as much per nonzero as a dense one does per entry.
 _SPARSE_COST = 2.5
+_SIGN_PROBES = 4
 _ASYMMETRY = 1e-14  # relative to the entries: what rounding leaves in a product such as B·D·B'
 
 
@@ -35,6 +37,19 @@ class Operator(ABC):
     @abstractmethod
     def apply_transpose(self, x: Vector, out: Vector) -> None:
         """out = M'·x."""
+
+    def magnitudes(self, x: Vector) -> Vector:
+        """|M||x|, or where the entries are not at hand a lower bound on it."""
+        return estimated_magnitudes(self.apply, x)
+
+
+def estimated_magnitudes(apply: Callable[[Vector, Vector], None], x: Vector) -> Vector:
+    """A lower bound on |M||x|: the largest of a few products with x under random signs."""
+    rng, out, largest = np.random.default_rng(0), np.empty(x.size), np.zeros(x.size)
+    for _ in range(_SIGN_PROBES):
+        apply(np.copysign(x, rng.random(x.size) - 0.5), out)
+        np.maximum(largest, np.abs(out), out=largest)
+    return largest
 
 
 def operator(M: Any) -> Operator:
@@ -87,6 +102,11 @@ class _Dense(Operator):
         else:
             np.dot(x, self._M, out=out)
 
+    def magnitudes(self, x: Vector) -> Vector:
+        out = np.empty(x.size)
+        _dense_magnitudes(self._M, x, out)
+        return out
+
 
 class Saddle(Operator):
     """The M of a cone program with a dense A: (x, y) gives (−A'y, Ax), in one pass over A."""
@@ -120,6 +140,11 @@ class _Sparse(Operator):
     def apply_transpose(self, x: Vector, out: Vector) -> None:
         csr_transposed_product(*self._arrays, x, out)
 
+    def magnitudes(self, x: Vector) -> Vector:
+        out = np.empty(x.size)
+        csr_magnitudes(*self._arrays, x, out)
+        return out
+
 
 class _Factored(Operator):
     symmetric = True
@@ -132,6 +157,12 @@ class _Factored(Operator):
         _gram_product(*self._arrays, x, out)
 
     apply_transpose = apply
+
+    def magnitudes(self, x: Vector) -> Vector:
+        """|N||N'||x|, which bounds the terms that a product through the factor sums."""
+        (pointers, rows, values), out = self._arrays, np.empty(x.size)
+        _gram_product(pointers, rows, np.abs(values), np.abs(x), out)
+        return out
 
 
 class _MatrixFree(Operator):
@@ -190,6 +221,27 @@ def csr_transposed_product(
         weight = x[row]
         for k in range(pointers[row], pointers[row + 1]):
             out[columns[k]] += values[k] * weight
+
+
+@kernel
+def csr_magnitudes(
+    pointers: Indices, columns: Indices, values: Vector, x: Vector, out: Vector
+) -> None:
+    """out = |A||x| for a CSR matrix A."""
+    for row in range(out.size):
+        total = 0.0
+        for k in range(pointers[row], pointers[row + 1]):
+            total += abs(values[k] * x[columns[k]])
+        out[row] = total
+
+
+@kernel(reorder=True)
+def _dense_magnitudes(M: Matrix, x: Vector, out: Vector) -> None:
+    for row in range(out.size):
+        total = 0.0
+        for column in range(x.size):
+            total += abs(M[row, column] * x[column])
+        out[row] = total
 
 
 @kernel(reorder=True)

@@ -1,6 +1,8 @@
 """F(z) = Mz + q, and its normalised copy."""
 
 import copy
+from contextlib import suppress
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -12,18 +14,12 @@ from soccp_cli.cones.cone import Cone, norm
 from soccp_cli.linalg.equilibration import equilibrate
 from soccp_cli.linalg.gram import Gram
 from soccp_cli.linalg.operators import Operator, explicit, operator
-from soccp_cli.problems.problem import Problem, Proof, ScaleFreeTest
+from soccp_cli.problems.accuracy import Checks, Proof
+from soccp_cli.problems.backward_error import FLOOR, Terms
+from soccp_cli.problems.certificates import checked_ray
+from soccp_cli.problems.problem import Problem
 
-# A certificate must show that any feasible point is this many times the size of normalised data.
-CERTIFIED_RADIUS = 1e11
-_LEAST_DEPTH = 1e-5  # a −q'y that is enough where −M'y misses by rounding error alone
-# On a curved boundary, y can tilt by the square root of the rounding error and still seem inside.
-_LEAST_TILT = 1e-6
-_LEAST_VIOLATION = 1e-11  # of |q|'|y|: below this, rounding could have made q'y negative
 _LEAST_SHARE_OF_Q = 1e-6
-_CANCELLED = 1e-3
-_ROUNDING = 1e-14
-_NOISE_LEVELS = (0.0, 1e-12, 1e-10, 1e-8, 1e-6, 1e-4)
 
 
 class Affine(Problem):
@@ -70,27 +66,52 @@ class Affine(Problem):
     def residual(self, z: Vector, F: Vector) -> float:
         return self.cone.residual_norm(z, F) / self._divisor
 
-    def scale_free_test(self) -> "Normalised":
+    def checks(self) -> "Normalised":
         return Normalised(self, equilibrate(self.M, self.cone))
 
 
-class Normalised(ScaleFreeTest):
-    """The copy (dMd, dq/unit), whose solutions are z/(d·unit).
+class Normalised(Checks):
+    """The checks of an affine problem. Its normalised copy is (dMd, dq/unit).
 
-    `unit` is the residual of (dMd, dq) at z = 0. Unlike ‖dq‖ it leaves out the part of q that lies
-    deep in the cone, so one huge inactive entry cannot hide the errors of all the others.
+    The solutions of the copy are z/(d·unit). `unit` is the residual of (dMd, dq) at z = 0. Unlike
+    ‖dq‖ it leaves out the part of q that lies deep in the cone.
     """
 
+    problem: Affine
+
     def __init__(self, problem: Affine, d: Vector) -> None:
-        self.problem = problem
-        self.d = d
+        super().__init__(problem)
+        self.d, cone = d, problem.cone
+        self._scaled_cone = cone.divided(d)
         q = d * problem.q
-        at_zero = problem.cone.residual_norm(np.zeros(q.size), q)
+        at_zero = self._scaled_cone.residual_norm(np.zeros(q.size), q)
         # With q = 0 the solutions form a cone, and have no size but the user's own unit.
         self.unit = max(at_zero, _LEAST_SHARE_OF_Q * norm(q)) or 1.0 / d.max()
 
-    def residual(self, z: Vector, F: Vector) -> float:
-        return self.problem.cone.residual_norm(z / self.d, F * self.d) / (2.0 * self.unit)
+    @cached_property
+    def M(self) -> Operator:
+        return self.problem.operator()
+
+    def normalised(self, z: Vector, F: Vector) -> tuple[Vector, Vector]:
+        return z / self.d, F * self.d
+
+    def scale_free(self, z: Vector, F: Vector) -> float:
+        return self._scaled_cone.residual_norm(z / self.d, F * self.d) / (2.0 * self.unit)
+
+    def terms(self, z: Vector, F: Vector) -> Terms:
+        q = self.problem.q
+        return Terms(np.maximum(self.M.magnitudes(z), np.abs(F - q)) + np.abs(q), q)
+
+    def floors(self, z: Vector, F: Vector) -> Vector:
+        """In the user's units, or in those of the normalised copy if they are smaller."""
+        return FLOOR * np.minimum(1.0, self.unit / self.d)
+
+    def appearing_in(self, rows: Vector) -> Vector:
+        out = np.zeros(rows.size)
+        if rows.any():
+            with suppress(NotApplicableError):  # with weights that do not cancel
+                self.M.apply_transpose(rows * np.sqrt(np.arange(2.0, rows.size + 2)), out)
+        return out != 0.0
 
     def proof(self, y: Vector) -> Proof | None:
         checked = self.certificate(y)
@@ -103,53 +124,5 @@ class Normalised(ScaleFreeTest):
         )
 
     def certificate(self, y: Vector) -> Vector | None:
-        """y, put in the cone and to unit length, if −M'y is in the dual cone and q'y < 0.
-
-        Then y'F(z) < 0 for every z in the cone. If −M'y misses the dual cone by δ, that still holds
-        for ‖z‖ < |q'y|/δ.
-        """
-        cone, q = self.problem.cone, self.problem.q
-        y = cone.project(y / np.abs(y).max())
-        violation = -(q @ y)
-        curved = cone.heads[cone.sizes > 2]
-        tangential = _LEAST_TILT * (cone.largest(q)[curved] @ y[curved])
-        if not violation > _LEAST_VIOLATION * (np.abs(q) @ np.abs(y)) + tangential:
-            return None
-        try:
-            miss = cone.residual_norm(np.zeros(y.size), -self.d * self._transposed_product(y))
-        except NotApplicableError:
-            return None
-        length, depth = norm(y / self.d), violation / self.unit
-        is_exact = miss <= _ROUNDING * length and depth >= _LEAST_DEPTH * length
-        is_far = is_exact or miss * CERTIFIED_RADIUS <= depth
-        return y / norm(y) if is_far and self._cancels(y) else None
-
-    def _cancels(self, y: Vector) -> bool:
-        """Whether −M'y nears the dual cone by cancellation, and not because entries of M are small.
-
-        Each block's miss must be small beside the terms that were summed for it. Blocks of y that
-        should be zero spoil that, so y is tried again without those below rising levels.
-        """
-        M, cone = self.problem.M, self.problem.cone
-        if isinstance(M, LinearOperator):
-            return True
-        factors = [abs(M.N).T, abs(M.N)] if isinstance(M, Gram) else [abs(M).T]
-        sizes = cone.largest(y / self.d)
-        for level in _NOISE_LEVELS:
-            kept = np.where(sizes > level * sizes.max(), y, 0.0)
-            terms = np.abs(kept)
-            for factor in factors:
-                terms = factor @ terms
-            miss = cone.natural_residual(np.zeros(y.size), -(M.T @ kept))
-            allowed = _CANCELLED * cone.largest(terms) + _ROUNDING * sizes.max() / self.d
-            if self.problem.q @ kept < 0.0 and (abs(miss) <= allowed).all():
-                return True
-        return False
-
-    def _transposed_product(self, y: Vector) -> Vector:
-        M = self.problem.M
-        if not isinstance(M, LinearOperator):
-            return M.T @ y
-        out = np.empty(y.size)
-        operator(M).apply_transpose(y, out)
-        return out
+        """y, put in the cone and to unit length, if it proves that no point is feasible."""
+        return checked_ray(self.M, self.problem.q, self.problem.cone, self.d, self.unit, y)

@@ -17,11 +17,13 @@ from scipy import sparse
 from soccp_cli.base.arrays import Matrix, Vector, as_matrix, as_vector, csr_arrays
 from soccp_cli.base.errors import InputError
 from soccp_cli.cones.cone import Cone, norm
-from soccp_cli.linalg.operators import csr_product
+from soccp_cli.linalg.operators import csr_magnitudes, csr_product
+from soccp_cli.problems.accuracy import Proof
 from soccp_cli.problems.affine import Affine, Normalised
+from soccp_cli.problems.backward_error import Terms
 from soccp_cli.problems.contact_blocks import Blocks, ContactScaling
 from soccp_cli.problems.contact_measures import add_slip, friction_error
-from soccp_cli.problems.problem import Point, Problem, Proof
+from soccp_cli.problems.problem import Point, Problem
 from soccp_cli.problems.quadratic import WithObjective
 
 
@@ -137,8 +139,8 @@ class Relaxed(ContactProblem, WithObjective):
     def present(self, z: Vector, F: Vector) -> Point:
         return super().present(z, F)._replace(objective=self.objective(z, F))
 
-    def scale_free_test(self) -> Normalised:
-        return _NormalisedRelaxation(self, Affine.scale_free_test(self).d)
+    def checks(self) -> Normalised:
+        return _NormalisedRelaxation(self, Affine.checks(self).d)
 
 
 class _NormalisedRelaxation(Normalised):
@@ -190,5 +192,17 @@ class Coulomb(ContactProblem):
     def scaled(self, factor: float) -> "Coulomb":
         return Coulomb(self.contacts.scaled(factor))
 
-    def scale_free_test(self) -> ContactScaling:
-        return ContactScaling(self.blocks, self.contacts.mu, self.cone)
+    def checks(self) -> ContactScaling:
+        return _CoulombChecks(self, self.blocks, self.contacts.mu)
+
+
+class _CoulombChecks(ContactScaling):
+    problem: Coulomb
+
+    def terms(self, z: Vector, F: Vector) -> Terms:
+        """In the standard cones, with the slip term counted as a part of q."""
+        contacts, standard = self.problem.contacts, self.problem.standard
+        r, sizes = standard.reactions(z), np.empty(contacts.q.size)
+        csr_magnitudes(*csr_arrays(contacts.W), r, sizes)
+        q = F - standard.D * (contacts.velocities(r) - contacts.q)[standard.kept]
+        return Terms(standard.D * sizes[standard.kept] + np.abs(q), q)

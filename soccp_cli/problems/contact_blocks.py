@@ -8,9 +8,10 @@ from scipy import sparse
 
 from soccp_cli.base.arrays import Indices, Matrix, Vector
 from soccp_cli.base.compiled import kernel
-from soccp_cli.cones.cone import Cone, norm
+from soccp_cli.cones.cone import norm
+from soccp_cli.problems.accuracy import Checks
 from soccp_cli.problems.contact_measures import alart_curnier_norm
-from soccp_cli.problems.problem import ScaleFreeTest
+from soccp_cli.problems.problem import Problem
 
 
 class Blocks(NamedTuple):
@@ -43,14 +44,15 @@ class Blocks(NamedTuple):
         return Blocks(pointers, columns, diagonal, values.reshape(-1), padded.reshape(-1))
 
 
-class ContactScaling(ScaleFreeTest):
+class ContactScaling(Checks):
     """r = unit·S·x gives Coulomb's problem for SWS and Sq/unit, whatever the units of W and q.
 
     S is diagonal: `scales`. The test is the norm of Alart and Curnier's map on that problem.
     """
 
-    def __init__(self, blocks: Blocks, mu: Vector, cone: Cone) -> None:
-        self.mu, self.cone = mu, cone
+    def __init__(self, problem: Problem, blocks: Blocks, mu: Vector) -> None:
+        super().__init__(problem)
+        self.mu, self.cone = mu, problem.cone
         self.scales = np.empty(3 * mu.size)
         _scales(blocks.diagonal, blocks.values, self.scales)
         self.q = self.scales * blocks.q
@@ -58,7 +60,7 @@ class ContactScaling(ScaleFreeTest):
         self.unit = norm(self.q) or 1.0 / self.scales.max()
         self.q /= self.unit
 
-    def residual(self, z: Vector, F: Vector) -> float:
+    def scale_free(self, z: Vector, F: Vector) -> float:
         z, F = self.cone.checked(z), self.cone.checked(F)
         return alart_curnier_norm(self.cone.offsets, self.mu, self.scales, z, F, self.unit)
 

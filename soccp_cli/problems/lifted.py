@@ -8,9 +8,11 @@ from scipy import sparse
 
 from soccp_cli.base.arrays import Matrix, Vector, as_vector
 from soccp_cli.cones.cone import Cone
+from soccp_cli.problems.accuracy import Checks
 from soccp_cli.problems.local_units import LocalUnits
 from soccp_cli.problems.nonlinear import Map, Smooth
-from soccp_cli.problems.problem import Point, ScaleFreeTest
+from soccp_cli.problems.probing import ProbedChecks
+from soccp_cli.problems.problem import Point
 
 
 class TwoMap(Smooth):
@@ -55,8 +57,8 @@ class TwoMap(Smooth):
             self.pair_cone,
         )
 
-    def scale_free_test(self) -> ScaleFreeTest:
-        return _NormalisedPair(self)
+    def checks(self) -> Checks:
+        return _PairChecks(self)
 
     def embed(self, x: Any, y: Vector | None = None, multipliers: Vector | None = None) -> Vector:
         u = as_vector(x, "x0", self.size)
@@ -69,15 +71,21 @@ class TwoMap(Smooth):
     def present(self, z: Vector, F: Vector) -> Point:
         return Point(z[: self.size], F[self.size :])
 
+    def row_name(self, row: int) -> str:
+        return f"G[{row}]" if row < self.size else f"F[{row - self.size}]"
 
-class _NormalisedPair(ScaleFreeTest):
+
+class _PairChecks(ProbedChecks):
     """Each map in its own units. In the lifted problem, a tiny G would pass for zero."""
 
-    def __init__(self, problem: TwoMap) -> None:
-        self._problem, self._units = problem, LocalUnits(problem.pair_cone)
+    problem: TwoMap
 
-    def residual(self, z: Vector, F: Vector) -> float:
-        problem, normalised = self._problem, self._units.normalised
+    def __init__(self, problem: TwoMap) -> None:
+        super().__init__(problem)
+        self._pair_units = LocalUnits(problem.pair_cone)
+
+    def scale_free(self, z: Vector, F: Vector) -> float:
+        problem, normalised = self.problem, self._pair_units.normalised
         u, value = z[: problem.size], F[problem.size :]
         G = normalised(problem.G, u, problem.G(u))
         return problem.pair_cone.residual_norm(G, normalised(problem.F, u, value))
@@ -117,8 +125,8 @@ class General(Smooth):
             return sparse.vstack([J, sparse.eye_array(self._n, z.size)], format="csr")
         return np.vstack([J, np.eye(self._n, z.size)])
 
-    def scale_free_test(self) -> ScaleFreeTest:
-        return _NormalisedGeneral(self)
+    def checks(self) -> Checks:
+        return _GeneralChecks(self)
 
     def embed(self, x: Any, y: Vector | None = None, multipliers: Vector | None = None) -> Vector:
         """Without a y and a p, the start has y = x and p = 0."""
@@ -130,16 +138,21 @@ class General(Smooth):
     def present(self, z: Vector, F: Vector) -> Point:
         return Point(z[self.cone.free :], z[: self._n], z[self._n : self.cone.free])
 
+    def row_name(self, row: int) -> str:
+        return f"F[{row}]" if row < self.cone.free else f"y[{row - self.cone.free}]"
 
-class _NormalisedGeneral(ScaleFreeTest):
+
+class _GeneralChecks(ProbedChecks):
     """The lifted problem with y in its own unit. Otherwise a tiny y would pass for zero."""
 
+    problem: General
+
     def __init__(self, problem: General) -> None:
-        self._problem, self._units = problem, LocalUnits(problem.cone)
+        super().__init__(problem)
         self._is_y = np.arange(problem.cone.dim) < problem.size
 
-    def residual(self, z: Vector, F: Vector) -> float:
-        problem = self._problem
+    def scale_free(self, z: Vector, F: Vector) -> float:
+        problem = self.problem
         columns = np.where(self._is_y, self._unit_of_y(z, F), 1.0)
         rows = np.roll(columns, -problem.size)
 
@@ -147,16 +160,16 @@ class _NormalisedGeneral(ScaleFreeTest):
             return problem.evaluate(w * columns) / rows
 
         w = z / columns
-        return problem.cone.residual_norm(w, self._units.normalised(rescaled, w, F / rows))
+        return problem.cone.residual_norm(w, self.units.normalised(rescaled, w, F / rows))
 
     def _unit_of_y(self, z: Vector, F: Vector) -> float:
         """The larger of the size of y and its slope in x and p, as H ties them; but at most 1."""
-        problem, equations = self._problem, self._problem.cone.free
+        problem, equations = self.problem, self.problem.cone.free
         size = np.abs(z[: problem.size]).max(initial=0.0)
         if not size < 1.0:
             return 1.0
         in_y, in_others = (
-            self._units.slopes(problem.evaluate, z, F, moving)[:equations]
+            self.units.slopes(problem.evaluate, z, F, moving)[:equations]
             for moving in (self._is_y, ~self._is_y)
         )
         driven = in_others[in_y > 0.0].max(initial=0.0)

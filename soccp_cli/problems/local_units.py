@@ -24,13 +24,23 @@ class LocalUnits:
         self._inward[cone.heads] = heads
 
     def slopes(
-        self, function: Callable[[Vector], Vector], z: Vector, F: Vector, moving: Any = True
+        self,
+        function: Callable[[Vector], Vector],
+        z: Vector,
+        F: Vector,
+        moving: Any = True,
+        unknown: float = 1.0,
     ) -> Vector:
         """How fast each entry of F changes with the entries of z that the mask `moving` marks."""
         step = _SECANT_STEP * max(1.0, np.abs(z).max())
-        slopes = np.abs(function(z + step * moving * self._inward) - F) / step
+        cone, moved = self._cone, z + step * moving * self._inward
+        if cone.is_bounded:  # step down where there is no room above
+            room = cone.upper - z[: cone.free] >= z[: cone.free] - cone.lower
+            moved[: cone.free] = np.where(room, moved[: cone.free], (2.0 * z - moved)[: cone.free])
+            moved[: cone.free].clip(cone.lower, cone.upper, out=moved[: cone.free])
+        slopes = np.abs(function(moved) - F) / step
         # Where the probe leaves the domain the slope is unknown, and 1 leaves F as it is.
-        return np.nan_to_num(slopes, nan=1.0)
+        return np.nan_to_num(slopes, nan=unknown)
 
     def normalised(self, function: Callable[[Vector], Vector], z: Vector, F: Vector) -> Vector:
         """F, the value at z, divided by the larger of its size and its slope if both are below 1.

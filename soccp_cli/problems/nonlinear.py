@@ -15,12 +15,12 @@ from soccp_cli.base.arrays import (
     require_shape,
 )
 from soccp_cli.base.errors import InputError, NotApplicableError
-from soccp_cli.cones.cone import Cone, norm
-from soccp_cli.problems.local_units import LocalUnits
-from soccp_cli.problems.problem import Problem, ScaleFreeTest
+from soccp_cli.cones.cone import Cone
+from soccp_cli.problems.accuracy import Checks
+from soccp_cli.problems.probing import ProbedChecks
+from soccp_cli.problems.problem import Problem
 
 _DIFFERENCE_STEP = 1e-8
-_ROUNDING = 1e-14
 _MAX_DENSE_SIZE = 20_000  # a dense Jacobian of this order takes 3.2 GB
 
 
@@ -111,8 +111,8 @@ class Smooth(Problem):
             self.cone,
         )
 
-    def scale_free_test(self) -> ScaleFreeTest:
-        return _NormalisedMap(self)
+    def checks(self) -> Checks:
+        return ProbedChecks(self)
 
 
 class Nonlinear(Smooth):
@@ -129,20 +129,3 @@ class Nonlinear(Smooth):
 
     def jacobian(self, z: Vector, F: Vector, step: float | None = None) -> Matrix:
         return self.F.jacobian(z, F, step, matrix_free=True)
-
-
-class _NormalisedMap(ScaleFreeTest):
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._units = problem, LocalUnits(problem.cone)
-
-    def residual(self, z: Vector, F: Vector) -> float:
-        problem = self._problem
-        return problem.cone.residual_norm(z, self._units.normalised(problem.evaluate, z, F))
-
-    def is_lost_in_rounding(self, z: Vector, F: Vector, tol: float) -> bool:
-        """The residual of a nonlinear map has no divisor, so a steep F may never reach tol."""
-        cone = self._problem.cone
-        slope = self._units.slopes(self._problem.evaluate, z, F).max()
-        if not 1.0 < slope < np.inf or cone.residual_norm(z, F / slope) > tol:
-            return False
-        return cone.residual_norm(z, F) <= _ROUNDING * slope * norm(z)

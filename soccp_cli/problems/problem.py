@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, Self
 from soccp_cli.base.arrays import Matrix, Vector, as_vector
 from soccp_cli.base.errors import InputError
 from soccp_cli.cones.cone import Cone
+from soccp_cli.problems.accuracy import Checks
 
 
 class Point(NamedTuple):
@@ -21,28 +22,6 @@ class Point(NamedTuple):
     y: Vector
     multipliers: Vector | None = None
     objective: float | None = None
-
-
-class Proof(NamedTuple):
-    """A checked certificate in the problem's own variables, and what it shows."""
-
-    certificate: Vector
-    message: str
-
-
-class ScaleFreeTest(ABC):
-    """The residual of a normalised copy of a problem, which the scale of the data cannot fool."""
-
-    @abstractmethod
-    def residual(self, z: Vector, F: Vector) -> float: ...
-
-    def proof(self, y: Vector) -> Proof | None:
-        """What y proves, if it is a certificate of infeasibility."""
-        return None
-
-    def is_lost_in_rounding(self, z: Vector, F: Vector, tol: float) -> bool:
-        """Whether z is within tol of a solution, and its residual no more than F's rounding."""
-        return False
 
 
 class Problem(ABC):
@@ -124,7 +103,12 @@ class Problem(ABC):
         """The problem with F multiplied by a positive factor, which has the same solutions."""
 
     @abstractmethod
-    def scale_free_test(self) -> ScaleFreeTest: ...
+    def checks(self) -> Checks:
+        """The tests that a solution must pass."""
+
+    def row_name(self, row: int) -> str:
+        """An entry of F, as the user knows it."""
+        return f"F[{row}]"
 
     def residual(self, z: Vector, F: Vector) -> float:
         """The residual that a result reports."""

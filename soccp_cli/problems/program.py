@@ -17,8 +17,10 @@ from soccp_cli.base.errors import InputError
 from soccp_cli.cones.cone import Cone, norm
 from soccp_cli.linalg.equilibration import equilibrate
 from soccp_cli.linalg.operators import Operator, Saddle
+from soccp_cli.problems.accuracy import Proof
 from soccp_cli.problems.affine import Affine, Normalised
-from soccp_cli.problems.problem import Point, Proof
+from soccp_cli.problems.backward_error import FLOOR, ROW_SLACK
+from soccp_cli.problems.problem import Point
 
 _DENSE_FROM = 0.2
 _BOUNDARY_WIDTH = 1e-7
@@ -26,6 +28,8 @@ _BOUNDARY_WIDTH = 1e-7
 
 class Program(Affine):
     """`variables` is K_x and `rows` is K_y. z[x_at] is x, and z[y_at] is y."""
+
+    constant = 0.0
 
     def __init__(self, c: Vector, A: Matrix, b: Vector, variables: Cone, rows: Cone) -> None:
         self.c, self.A, self.b = c, A, b
@@ -93,13 +97,19 @@ class Program(Affine):
                 ray[self.x_at],
                 "the program is unbounded if it is feasible (its dual is infeasible): the "
                 "certificate x is in the cone, keeps the constraints and has c'x < 0",
+                "dual",
             )
         return Proof(
             ray[self.y_at],
             "the program is infeasible: the certificate y has -A'y in the dual cone and b'y > 0",
         )
 
-    def scale_free_test(self) -> Normalised:
+    def row_name(self, row: int) -> str:
+        if self.x_at.start <= row < self.x_at.stop:
+            return f"the dual slack of variable {row - self.x_at.start}"
+        return f"constraint {np.searchsorted(self.y_at, row)}"
+
+    def checks(self) -> Normalised:
         d = equilibrate(self.M, self.cone)
         # Scaling x up and y down leaves A alone. Use that to give b and c the same weight, or else
         # with a tiny c every feasible point would pass.
@@ -119,6 +129,14 @@ def _weight(violation: Vector, data: Vector) -> float:
 
 class _NormalisedProgram(Normalised):
     problem: Program
+    needs_complementarity = False
+
+    def allowed_gap(self, z: Vector, F: Vector, weight: float, tol: float) -> float:
+        """The gap is also small beside the two objectives, in which terms may cancel."""
+        program = self.problem
+        primal = float(program.c @ z[program.x_at]) + program.constant
+        dual = float(program.b @ z[program.y_at]) + program.constant
+        return tol * (ROW_SLACK * (abs(primal) + abs(dual)) + min(ROW_SLACK, FLOOR * weight))
 
     def proof(self, y: Vector) -> Proof | None:
         program = self.problem

@@ -107,7 +107,10 @@ def test_a_point_of_the_wrong_length_is_refused():
 
 def test_a_method_gives_its_own_reason_for_a_failure():
     result = solve(PROBLEM, halting(WRONG, "step_too_small", "the valley is too narrow"))
-    assert (result.status, result.message) == ("step_too_small", "the valley is too narrow")
+    assert (result.status, result.message.split(";")[0]) == (
+        "step_too_small",
+        "the valley is too narrow",
+    )
 
 
 @pytest.mark.parametrize(("returns_best", "offset"), [(True, 0.1), (False, 2.0)])

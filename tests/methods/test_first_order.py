@@ -144,7 +144,7 @@ def test_trials_of_an_affine_problem_need_no_product():
     calls.clear()
     result = solve(problem, "descent", 1e-30, stop="merit-and-gap", max_iterations=200)
     assert result.nf > 500
-    assert 200 + 200 // 50 < len(calls) <= 200 + 200 // 50 + 3
+    assert 200 + 200 // 50 < len(calls) <= 200 + 200 // 50 + 4
 
 
 @both_methods

@@ -55,7 +55,7 @@ def test_a_tiny_reaction_cannot_pass_for_the_solution():
     z = problem.embed([2e-12, 0, 0])  # twice what it takes to close the contact
     F = problem.evaluate(z)
     assert problem.residual(z, F) < 1e-8
-    assert problem.scale_free_test().residual(z, F) > 0.1
+    assert problem.checks().scale_free(z, F) > 0.1
 
 
 def test_an_infeasible_relaxation_has_a_certificate_in_the_friction_cone():

@@ -85,7 +85,7 @@ def test_an_operator_that_gives_nan_is_an_error_and_no_exception(solver):
 def test_a_steep_map_that_is_solved_up_to_rounding_says_so(solver):
     result = solve(Problem.nonlinear(lambda z: 1e12 * F(z), CONES), solver)
     assert_allclose(result.x, SOLUTION, atol=1e-10)
-    assert (result.status != "solved", "rounding in F" in result.message) == (True, True)
+    assert (result.status, "rounding in F" in result.message) == ("solved", True)
 
 
 def test_a_steep_map_without_a_solution_is_not_blamed_on_rounding():

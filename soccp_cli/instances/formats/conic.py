@@ -10,7 +10,8 @@ from scipy import sparse
 from soccp_cli.base.arrays import Indices, Matrix, Vector, as_matrix, as_vector
 from soccp_cli.base.errors import InputError
 from soccp_cli.cones.cone import Cone
-from soccp_cli.problems.problem import Point, Proof
+from soccp_cli.problems.accuracy import Proof
+from soccp_cli.problems.problem import Point
 from soccp_cli.problems.program import Program
 
 
@@ -116,6 +117,7 @@ class Translated(Program):
         self.model, self._adds_b = model, adds_b
         if (model.variables.kinds == Kind.ZERO).all():
             raise InputError("there is no variable to solve for")
+        self.constant = -model.constant if model.maximise else model.constant
         variables, self._to_x = model.variables.standard()
         rows, self._to_y = model.rows.dual().standard()
         A = as_matrix(self._to_y.T @ model.A @ self._to_x, "A")
@@ -128,6 +130,7 @@ class Translated(Program):
     def scaled(self, factor: float) -> "Translated":
         other = super().scaled(factor)
         c, A, b, constant = self.model.c, self.model.A, self.model.b, self.model.constant
+        other.constant = factor * self.constant
         other.model = replace(
             self.model, c=factor * c, A=factor * A, b=factor * b, constant=factor * constant
         )
@@ -143,9 +146,9 @@ class Translated(Program):
         return Point(x, model.cost - model.A.T @ y, y, float(model.c @ x) + model.constant)
 
     def present_ray(self, ray: Vector, unbounded: bool) -> Proof:
-        certificate, message = super().present_ray(ray, unbounded)
+        certificate, message, kind = super().present_ray(ray, unbounded)
         if self.model.maximise:
             message = message.replace("c'x < 0", "c'x > 0")
         if self._adds_b:
             message = message.replace("b'y > 0", "b'y < 0")
-        return Proof((self._to_x if unbounded else self._to_y) @ certificate, message)
+        return Proof((self._to_x if unbounded else self._to_y) @ certificate, message, kind)

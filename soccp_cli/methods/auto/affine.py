@@ -40,7 +40,7 @@ def iterate_affine(run: Run) -> Iterator[Iterate]:
     run.counts["factorisations"] = 0
     warm = yield from _start(space)
     if (y := empty_row_certificate(problem)) is not None:
-        space.enter("empty-rows")
+        space.run.enter("empty-rows")
         space.try_certificate(y / space.d)
 
     yield from _by_products(space, rival)

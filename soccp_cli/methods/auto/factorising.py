@@ -34,7 +34,7 @@ def _follow(space: AffineWorkspace, system: System, path: Path) -> Iterator[Iter
     """
     ray_below, newton_below, former = _RAY_BELOW, _NEWTON_BELOW, 1.0
     for _ in path.steps():
-        space.enter("interior-point")
+        space.run.enter("interior-point")
         yield space.iterate(path.z, path.F)
         if (doubt := doubt_of_ray(space, path.z, path.F)) < ray_below:
             yield from sharpen_by_newton(space, system, path.z, _PATIENCE_MEANWHILE)

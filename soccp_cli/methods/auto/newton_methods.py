@@ -25,12 +25,11 @@ def try_in_turn(run: Run, starts: list[Vector], unit: Vector | float) -> Iterato
         trials.append((resna, spread * unit * inside))
     errors = []
     for method, run.start in trials:
-        if run.phases[-1:] != [method.name]:
-            run.phases.append(method.name)
+        run.enter(method.name)
         try:
             yield from _while_it_gains(run, method)
         except Halt as halt:
-            if halt.certificate is not None and run.judge.scale_free.proof(halt.certificate):
+            if halt.certificate is not None and run.termination.proof(halt.certificate):
                 raise
             errors += [halt] if halt.status is Status.ERROR else []
     if len(errors) == len(trials):

@@ -26,7 +26,7 @@ def polish(
     space: AffineWorkspace, system: System, weight: float, patience: int
 ) -> Iterator[Iterate]:
     """Iterate from the best point, until `patience` steps in a row have not halved its residual."""
-    space.enter("newton")
+    space.run.enter("newton")
     cone, centre, at_centre = space.cone, space.z, space.F
     axis, H = np.zeros(cone.dim), np.empty((cone.sizes.size, 3))
     idle, mark = 0, space.residual

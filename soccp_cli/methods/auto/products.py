@@ -42,7 +42,7 @@ def follow(
     The driver's tests cost as much as a few iterations, so it sees only the points that matter.
     """
     run, target, advance = space.run, space.target, method.advance
-    space.enter(method.name)
+    space.run.enter(method.name)
     timed, allowed = run.deadline < math.inf, run.max_iterations - run.iterations
     least, history = math.inf, [(0, space.residual)]
     shown, review, leaving = 0, _FIRST_REVIEW, False

@@ -75,7 +75,7 @@ def prove_by_program(space: AffineWorkspace, M: Matrix) -> None:
 
     That program is convex whatever M is, and its certificate is one for the problem too.
     """
-    space.enter("feasibility")
+    space.run.enter("feasibility")
     d = sparse.diags_array(space.d)
     program = Program(np.zeros(space.q.size), d @ M @ d, -space.q, space.cone, space.cone)
     result = solve(program, time_limit=space.run.time_left)

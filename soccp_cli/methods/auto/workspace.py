@@ -44,10 +44,6 @@ class Workspace:
     def apply(self, z: Vector, out: Vector) -> None:
         out[:] = self.run.F(z)
 
-    def enter(self, phase: str) -> None:
-        if self.run.phases[-1:] != [phase]:
-            self.run.phases.append(phase)
-
     def remember(self, z: Vector, F: Vector) -> float:
         """The residual of a point, which is kept if it is the best. The arrays must not change."""
         residual = self.cone.residual_norm(z, F)
@@ -67,7 +63,7 @@ class AffineWorkspace(Workspace):
     """The problem (dMd, dq/unit), whose residual at z = 0 is about 1."""
 
     def __init__(self, run: Run) -> None:
-        normal = run.judge.scale_free if run.judge.scale == 1.0 else run.problem.scale_free_test()
+        normal = run.checks
         assert isinstance(normal, Normalised)
         self._normal, self.d = normal, normal.d
         self.problem: Affine = normal.problem

@@ -34,6 +34,6 @@ class FirstOrder(Solver):
         """The function to minimise, at the start."""
         if self.detect_infeasible and isinstance(run.problem, Affine):
             y = empty_row_certificate(run.problem)
-            if y is not None and run.judge.scale_free.proof(y) is not None:
+            if y is not None and run.termination.proof(y) is not None:
                 raise Halt(Status.INFEASIBLE, certificate=y)
         return objective(run, self.merit)

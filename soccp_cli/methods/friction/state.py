@@ -22,7 +22,7 @@ class State:
     def __init__(self, run: Run) -> None:
         problem = run.problem
         assert isinstance(problem, Coulomb)
-        scaling = run.judge.scale_free if run.judge.scale == 1.0 else problem.scale_free_test()
+        scaling = run.checks
         assert isinstance(scaling, ContactScaling)
         blocks, S, mu = problem.blocks, scaling.scales, problem.contacts.mu
         self.run, self._diagonal, self._unit = run, blocks.diagonal, scaling.unit

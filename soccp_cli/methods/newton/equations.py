@@ -73,7 +73,10 @@ class Equations:
         problem = run.problem
         self._systems = NewtonSystems(run.cone, problem if isinstance(problem, Program) else None)
         self._free = run.cone.free
-        self._affine, self._lifted = isinstance(problem, Affine), is_lifted(run.judge.original)
+        self._affine, self._lifted = (
+            isinstance(problem, Affine),
+            is_lifted(run.termination.original),
+        )
         self._scaling: Scaling | None = None
         # The free rows of a lifted form define y or G. Adding ε there would not regularise them.
         self._regularised = np.ones(run.cone.dim)
@@ -110,7 +113,7 @@ class Equations:
             self._run.counts["regularised_steps"] += 1
         if solution.null is not None:
             ray = self._own_z(solution.null)
-            if self._run.judge.scale_free.proof(ray):
+            if self._run.termination.proof(ray):
                 raise Halt(Status.INFEASIBLE, certificate=ray)
         dy = solution.change + w.miss
         dy[: self._free] = 0.0

@@ -62,7 +62,7 @@ class TwoLoop(Solver):
 
     def first_partner(self, run: Run) -> Vector | None:
         """y at the start, or None for F(z). That suits a chosen start, which may be a solution."""
-        chosen = run.warm or is_lifted(run.judge.original)
+        chosen = run.warm or is_lifted(run.termination.original)
         return None if chosen else run.cone.identity()
 
     def iterate(self, run: Run) -> Iterator[Iterate]:

@@ -87,7 +87,7 @@ class Peer(Solver):
             if reply.outcome in ("infeasible", "unbounded"):
                 run.counts["claims_infeasible"] = 1
                 for ray in _ray_readings(formulation.ray(reply)):
-                    if run.judge.scale_free.proof(ray) is not None:
+                    if run.termination.proof(ray) is not None:
                         run.iterations += reply.iterations
                         raise Halt(Status.INFEASIBLE, certificate=ray)
                 yield Iterate(run.start, steps=reply.iterations)
@@ -167,8 +167,8 @@ def _best_reading(points: list[Vector], run: Run) -> tuple[float, Vector, Vector
         for z in (point, run.cone.project(point)):
             run.nf += 1
             F = run.problem.evaluate(z)
-            residual = run.judge.residual(z, F)
-            if run.judge.stop.rule == "residual" and run.judge.seems_solved(z, F, None):
+            residual = run.termination.residual(z, F)
+            if run.termination.stop.rule == "residual" and run.termination.accepts(z, F):
                 return residual, z, F
             if residual < best[0]:
                 best = residual, z, F

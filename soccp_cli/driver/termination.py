@@ -1,0 +1,145 @@
+"""The stop rules: the only place where a point becomes `solved`."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+from soccp_cli.base.arrays import Vector
+from soccp_cli.cones.cone import dot
+from soccp_cli.driver.stop import Stop
+from soccp_cli.problems.accuracy import RESIDUAL, Checks, Failure, Proof, Verdict
+from soccp_cli.problems.affine import Affine
+from soccp_cli.problems.problem import Problem
+
+_CONE_SLACK = 100.0  # times tol: the natural residual that `method-norm` allows
+# An FB or YF merit of at most tol bounds ‖z − P(z − F)‖ by 2.42·√tol. A flatter merit does not.
+_MERIT_SLACK = 3.0
+_CLEAN_AFTER = 0.5  # the fall in the residual after which a failed point is cleaned again
+
+
+class Termination:
+    """Applies a stop rule to the points of one solve.
+
+    The method works on `scaled`, whose F is that of `original` divided by `scale`.
+    """
+
+    def __init__(
+        self,
+        original: Problem,
+        scale: float,
+        stop: Stop,
+        measure: Callable[[Problem, Vector, Vector], float],
+    ) -> None:
+        self.original = original
+        self.scaled = original if scale == 1.0 else original.scaled(1.0 / scale)
+        self.scale, self.stop, self._measure = scale, stop, measure
+        self._cleaned_at = math.inf
+
+    @cached_property
+    def checks(self) -> Checks:
+        return self.original.checks()
+
+    def proof(self, y: Vector) -> Proof | None:
+        """What a method's direction proves, if it is a certificate of infeasibility."""
+        return self.checks.proof(y)
+
+    def residual(self, z: Vector, F: Vector) -> float:
+        """The residual of the original problem, from a method's point."""
+        return self.original.residual(*self._restored(z, F))
+
+    def error(self, z: Vector, F: Vector, residual: float) -> float:
+        """What ranks the points of a failed solve. With tiny data, `residual` would favour 0."""
+        if not isinstance(self.original, Affine):
+            return residual
+        return max(residual, self.checks.scale_free(*self._restored(z, F)))
+
+    def rules_out(self, error: float) -> bool:
+        """Whether a point with this `error` is known to fail."""
+        return (
+            error > self.stop.tol
+            and self.stop.rule == "residual"
+            and isinstance(self.original, Affine)
+        )
+
+    def seems_solved(self, z: Vector, F: Vector, merit: float | None) -> bool:
+        """A quick test on the method's own values, which decides when `verdict` is worth it."""
+        tol = self.stop.tol
+        if self.stop.rule == "residual":
+            return self.checks.is_near(*self._restored(z, F), tol)
+        if merit is not None and not merit <= tol:
+            return False
+        if self.stop.rule == "method-norm":
+            return True
+        return abs(dot(z, F)) <= tol and self._distance(z, F) <= _MERIT_SLACK * math.sqrt(tol)
+
+    def accepts(self, z: Vector, F: Vector) -> bool:
+        """Whether the rule holds, for a method that must choose among several points."""
+        return self.seems_solved(z, F, None) and self.verdict(z, None, last=True).failure is None
+
+    def verdict(self, z: Vector, merit: float | None, *, last: bool = False) -> Verdict:
+        """The rule itself, from a fresh value of F. With `last`, no better point will follow."""
+        if self.stop.rule != "residual":
+            point = self.unchanged(z)
+            return point._replace(failure=self._papers_rule(point.z, point.F / self.scale, merit))
+        verdict = self.checks.examine(z, self.stop.tol)
+        if verdict.failure is None or verdict.failure.is_normwise:
+            return verdict
+        if not (last or verdict.residual <= _CLEAN_AFTER * self._cleaned_at):
+            return verdict
+        self._cleaned_at = math.inf if last else verdict.residual
+        return self.checks.cleaned(verdict, self.stop.tol) or verdict
+
+    def unchanged(self, z: Vector) -> Verdict:
+        """A method's point with a fresh value of F, and no test."""
+        z = self.original.settle(z.copy())
+        F = self.original.evaluate(z)
+        return Verdict(z, F, self.original.residual(z, F))
+
+    def is_lost_in_rounding(self, verdict: Verdict) -> bool:
+        return self.checks.is_lost_in_rounding(verdict.z, verdict.F, self.stop.tol)
+
+    def describe(self, point: Verdict, verdict: Verdict) -> str:
+        """The test that fails at the returned point. `verdict` is that of its projection."""
+        assert verdict.failure is not None
+        if self.stop.rule != "residual":
+            test, value, limit, _ = verdict.failure
+            return f"{test} is {value:.1e} where {limit:.1e} is allowed"
+        if point.residual > self.stop.tol and verdict.failure.is_normwise:
+            verdict = point._replace(failure=Failure(RESIDUAL, point.residual, self.stop.tol))
+        return self.checks.describe(verdict)
+
+    def gap(self, z: Vector, F: Vector) -> float:
+        """|z'F| of the scaled problem, from a value of the original one."""
+        return abs(dot(z, F)) / self.scale
+
+    def merit(self, z: Vector, F: Vector, reported: float | None) -> float:
+        """The method's measure of z, from a value of the original problem."""
+        return self._merit(z, F if self.scale == 1.0 else F / self.scale, reported)
+
+    def _merit(self, z: Vector, F: Vector, reported: float | None) -> float:
+        if self.stop.rule != "method-norm":
+            return self._measure(self.scaled, z, F)
+        # A Newton method's norm depends on its smoothing parameter, which only the method knows.
+        return self._distance(z, F) if reported is None else reported
+
+    def _papers_rule(self, z: Vector, F: Vector, merit: float | None) -> Failure | None:
+        tol, own, distance = self.stop.tol, self._merit(z, F, merit), "|z - P(z - F)|"
+        if self.stop.rule == "merit-and-gap":
+            tests = [
+                Failure("the merit value", own, tol),
+                Failure("the gap", abs(dot(z, F)), tol),
+                Failure(distance, self._distance(z, F), _MERIT_SLACK * math.sqrt(tol)),
+            ]
+        else:
+            tests = [
+                Failure("the method's norm", own, tol),
+                Failure(distance, self._distance(z, F), _CONE_SLACK * tol),
+            ]
+        return next((test for test in tests if not test.value <= test.limit), None)
+
+    def _distance(self, z: Vector, F: Vector) -> float:
+        return self.scaled.cone.residual_norm(z, F)
+
+    def _restored(self, z: Vector, F: Vector) -> tuple[Vector, Vector]:
+        """A method's point and value, as the original problem has them."""
+        return z, F if self.scale == 1.0 else F * self.scale
