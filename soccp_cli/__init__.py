@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from soccp_cli.base.registry import register
     from soccp_cli.cones.merit import Merit, merit
     from soccp_cli.driver.result import Result, Status
-    from soccp_cli.driver.solve import solve
+    from soccp_cli.driver.solve import prepare, solve
     from soccp_cli.driver.solver import Halt, Iterate, Solver
     from soccp_cli.instances.files import read_problem, write_problem
     from soccp_cli.instances.generator import Generator, Instance
@@ -33,6 +33,7 @@ _HOMES = {
     "Solver": "driver.solver",
     "Status": "driver.result",
     "merit": "cones.merit",
+    "prepare": "driver.solve",
     "read_problem": "instances.files",
     "register": "base.registry",
     "resna": "methods.newton.resna_script",
@@ -52,6 +53,7 @@ __all__ = [
     "Solver",
     "Status",
     "merit",
+    "prepare",
     "read_problem",
     "register",
     "resna",

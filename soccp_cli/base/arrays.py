@@ -29,9 +29,17 @@ def as_vector(value: Any, name: str, length: int | None = None, *, finite: bool 
 
 
 def as_matrix(
-    value: Any, name: str, shape: tuple[int, int] | None = None, *, finite: bool = True
+    value: Any,
+    name: str,
+    shape: tuple[int, int] | None = None,
+    *,
+    finite: bool = True,
+    zeros: bool = False,
 ) -> Matrix:
-    """A fresh float64 matrix: CSR if `value` is sparse, and dense otherwise."""
+    """A fresh float64 matrix: CSR if `value` is sparse, and dense otherwise.
+
+    With `zeros`, a sparse one keeps the zeros that it has stored.
+    """
     matrix = value if sparse.issparse(value) else _as_floats(value, name)
     if matrix.shape in ((), (1,)) or (matrix.ndim == 1 and shape == (1, *matrix.shape)):
         matrix = matrix.reshape(1, -1)  # a number, or a single row without its outer brackets
@@ -41,6 +49,8 @@ def as_matrix(
         require_shape(matrix, name, shape)
     if sparse.issparse(matrix):
         matrix = _as_csr(matrix, name)
+        if not zeros:
+            matrix.eliminate_zeros()
     if finite:
         _require_finite(matrix, name)
     return matrix
@@ -175,7 +185,6 @@ def _as_csr(matrix: Any, name: str) -> Matrix:
             raise InputError(f"{name} is not a valid sparse matrix: {error}") from None
     result = sparse.csr_array(widened)
     result.sum_duplicates()
-    result.eliminate_zeros()
     if max(result.nnz, *result.shape) >= 2**31:
         raise InputError(f"{name} is too large: the limit is 2^31 - 1 rows and nonzeros")
     result.indptr = result.indptr.astype(np.int32, copy=False)

@@ -166,7 +166,8 @@ class Cone:
         if not 0.0 < size < math.inf:
             return math.sqrt(squared)
         unit = math.ldexp(0.5, math.frexp(size)[1])
-        return unit * norm(self.natural_residual(np.divide(z, unit), np.divide(F, unit)))
+        smaller = self.divided(np.full(self.dim, unit))
+        return unit * norm(smaller.natural_residual(np.divide(z, unit), np.divide(F, unit)))
 
     def checked(self, x: Vector) -> Vector:
         """x as a kernel needs it: kernels do not check bounds, and plug-ins pass anything."""

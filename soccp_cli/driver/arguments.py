@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import cache, lru_cache
 from numbers import Real
 from typing import Any
 
@@ -28,11 +29,18 @@ def read_solver(solver: str | Solver, options: Mapping[str, Any]) -> Solver:
     if isinstance(solver, Solver) and not options:
         return solver
     kind = type(solver) if isinstance(solver, Solver) else Solver.registry.get(solver)
+    if not options and kind.__module__.startswith("soccp_cli."):  # a plug-in may keep state
+        return _with_defaults(kind)
     known = {canonical(name) for name in kind.model_fields}
     for key in options:
         if canonical(key) not in known:
             raise OptionError((key,), f"is not a known key; {_hint(kind, key)}")
     return kind(**{**(dict(solver) if isinstance(solver, Solver) else {}), **options})
+
+
+@cache
+def _with_defaults(kind: Any) -> Solver:
+    return kind()
 
 
 def _hint(kind: type[Solver], key: str) -> str:
@@ -44,11 +52,30 @@ def _hint(kind: type[Solver], key: str) -> str:
     return kind.hint(key, _KEYWORDS)
 
 
-def read_stop(rule: Rule, time_limit: float | None, **limits: Any) -> Stop:
+def read_stop(*settings: Any) -> Stop:
+    """From the rule, tol, max_iterations, min_step and time_limit."""
+    try:
+        return _remembered_stop(*settings)
+    except TypeError:  # a setting that has no hash
+        return _checked_stop(*settings)
+
+
+def with_time_limit(stop: Stop, time_limit: Any) -> Stop:
+    return read_stop(stop.rule, stop.tol, stop.max_iterations, stop.min_step, time_limit)
+
+
+def _checked_stop(
+    rule: Rule, tol: Any, max_iterations: Any, min_step: Any, time_limit: Any
+) -> Stop:
+    limits = {"tol": tol, "max_iterations": max_iterations, "min_step": min_step}
     try:
         return Stop(rule=rule, time_limit=None if time_limit == math.inf else time_limit, **limits)
     except OptionError as error:
         raise (OptionError(("stop",), error.reason) if error.path == ("rule",) else error) from None
+
+
+# Checking the settings takes as long as a small solve.
+_remembered_stop = lru_cache(maxsize=64, typed=True)(_checked_stop)
 
 
 def read_start(problem: Problem, x0: Any) -> Vector:

@@ -65,3 +65,5 @@ class Result:
     """Further counts of the method, such as `outer_iterations` or `factorisations`."""
     trace: tuple[Progress, ...] = field(default=(), repr=False)
     """With `trace=True`: a thinned history, which has the first and the last iterate."""
+    trace_values: tuple[Mapping[str, float], ...] = field(default=(), repr=False)
+    """For each entry of `trace`, the method's own values, such as its step."""

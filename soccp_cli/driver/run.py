@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -23,6 +24,7 @@ class Run:
         self,
         termination: Termination,
         start: Vector,
+        memory: dict[str, Any],
         *,
         warm: bool,
         watched: bool,
@@ -36,6 +38,8 @@ class Run:
         self.tol = termination.stop.tol
         self.start = start
         """z to begin from. The method owns this array."""
+        self.memory = memory
+        """What the method keeps from one solve of a prepared problem to the next."""
         self.warm = warm
         """Whether the caller chose the start."""
         self.watched = watched
@@ -51,6 +55,11 @@ class Run:
         self.phases: list[str] = []
         self.notes: list[str] = []
         """Sentences for the result's message, whatever the status."""
+        self.recorded: dict[str, float] = {}
+
+    def record(self, **values: float) -> None:
+        """Add values of the method's own to the trace, from the next iterate on."""
+        self.recorded.update(values)
 
     def F(self, z: Vector) -> Vector:
         """F(z) as a new array, counted in `nf`."""
@@ -75,11 +84,10 @@ class Run:
         assert isinstance(self.problem, Affine)
         return self.problem.operator()
 
-    @cached_property
+    @property
     def checks(self) -> Checks:
         """The checks of `problem`, for a method that works in the units of its normalised copy."""
-        termination = self.termination
-        return termination.checks if self.problem is termination.original else self.problem.checks()
+        return self.termination.checks_of(self.problem)
 
     def enter(self, phase: str) -> None:
         """Note the phase that the next iterates belong to."""

@@ -26,13 +26,21 @@ class Iterate(NamedTuple):
 
 
 class Halt(Exception):
-    """Raised by a method that cannot go on. The driver checks a certificate before it trusts it."""
+    """Raised by a method that cannot go on.
+
+    Args:
+        status: "stalled", "step_too_small" or "error"; "not_applicable" for a problem that the
+            method cannot take, which `solve` raises as an `InputError`; or "infeasible".
+        reason: A sentence for the result's message.
+        certificate: A z that proves infeasibility. The driver checks it before it trusts it.
+    """
 
     def __init__(
         self, status: Status | str, reason: str = "", certificate: Vector | None = None
     ) -> None:
         super().__init__(reason)
-        self.status = Status(status)
+        self.declines = status == "not_applicable"
+        self.status = Status.ERROR if self.declines else Status(status)
         self.reason = reason
         self.certificate = certificate
 
@@ -54,6 +62,10 @@ class Solver(Part):
 
         Raise `NotApplicableError` before the first yield for a form that the method cannot take.
         """
+
+    def takes_bounds(self, problem: Problem) -> bool:
+        """Whether the method honours `run.cone.lower` and `upper`. If not, they become rows."""
+        return False
 
     def default_start(self, problem: Problem) -> Vector:
         """z when the caller gives no x0."""

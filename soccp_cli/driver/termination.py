@@ -1,15 +1,21 @@
 """The stop rules: the only place where a point becomes `solved`."""
 
 import math
-from collections.abc import Callable
 from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from soccp_cli.base.arrays import Vector
-from soccp_cli.cones.cone import dot
+from soccp_cli.cones.cone import dot, norm
 from soccp_cli.driver.stop import Stop
 from soccp_cli.problems.accuracy import RESIDUAL, Checks, Failure, Proof, Verdict
 from soccp_cli.problems.affine import Affine
+from soccp_cli.problems.bounds import BoundsAsRows
 from soccp_cli.problems.problem import Problem
+
+if TYPE_CHECKING:
+    from soccp_cli.driver.solver import Iterate, Solver
 
 _CONE_SLACK = 100.0  # times tol: the natural residual that `method-norm` allows
 # An FB or YF merit of at most tol bounds ‖z − P(z − F)‖ by 2.42·√tol. A flatter merit does not.
@@ -20,7 +26,9 @@ _CLEAN_AFTER = 0.5  # the fall in the residual after which a failed point is cle
 class Termination:
     """Applies a stop rule to the points of one solve.
 
-    The method works on `scaled`, whose F is that of `original` divided by `scale`.
+    The method works on `scaled`. That is `original` with F divided by `scale`, and with its bounds
+    as rows if the method needs that. `earlier` is the termination of the last solve, if the problem
+    was prepared.
     """
 
     def __init__(
@@ -28,20 +36,42 @@ class Termination:
         original: Problem,
         scale: float,
         stop: Stop,
-        measure: Callable[[Problem, Vector, Vector], float],
+        solver: "Solver",
+        earlier: "Termination | None" = None,
     ) -> None:
-        self.original = original
-        self.scaled = original if scale == 1.0 else original.scaled(1.0 / scale)
-        self.scale, self.stop, self._measure = scale, stop, measure
+        self.original = self._reduced = original
+        self._bounds: BoundsAsRows | None = None
+        if original.cone.is_bounded and not solver.takes_bounds(original):
+            self._bounds = BoundsAsRows(original, earlier._bounds if earlier else None)
+            self._reduced = self._bounds.problem
+        self.scaled = self._reduced if scale == 1.0 else self._reduced.scaled(1.0 / scale)
+        self.scale, self.stop, self._measure = scale, stop, solver.measure
+        self._checks: dict[bool | None, Checks] = {}
+        self._earlier_checks: dict[bool | None, Checks] = earlier._checks if earlier else {}
         self._cleaned_at = math.inf
 
     @cached_property
     def checks(self) -> Checks:
-        return self.original.checks()
+        return self.checks_of(self.original)
+
+    def checks_of(self, problem: Problem) -> Checks:
+        """Those of the original problem, or of one that the method works on."""
+        role = None if problem is self.original else problem is self._reduced
+        if role not in self._checks:
+            earlier = self._earlier_checks.get(role)
+            self._checks[role] = problem.checks() if earlier is None else earlier.renewed(problem)
+        return self._checks[role]
+
+    def reduced_start(self, z: Vector) -> Vector:
+        return z if self._bounds is None else self._bounds.forward(z)
 
     def proof(self, y: Vector) -> Proof | None:
         """What a method's direction proves, if it is a certificate of infeasibility."""
-        return self.checks.proof(y)
+        proof = self.checks_of(self._reduced).proof(y)
+        if proof is None or self._bounds is None:
+            return proof
+        ray = self._bounds.back_ray(proof.certificate)
+        return self.checks.proof_within_bounds(ray / norm(ray))
 
     def residual(self, z: Vector, F: Vector) -> float:
         """The residual of the original problem, from a method's point."""
@@ -80,8 +110,10 @@ class Termination:
         """The rule itself, from a fresh value of F. With `last`, no better point will follow."""
         if self.stop.rule != "residual":
             point = self.unchanged(z)
-            return point._replace(failure=self._papers_rule(point.z, point.F / self.scale, merit))
-        verdict = self.checks.examine(z, self.stop.tol)
+            return point._replace(failure=self._papers_rule(*self._as_method_sees(point, z), merit))
+        verdict = self.checks.examine(
+            z if self._bounds is None else self._bounds.back(z), self.stop.tol
+        )
         if verdict.failure is None or verdict.failure.is_normwise:
             return verdict
         if not (last or verdict.residual <= _CLEAN_AFTER * self._cleaned_at):
@@ -91,7 +123,7 @@ class Termination:
 
     def unchanged(self, z: Vector) -> Verdict:
         """A method's point with a fresh value of F, and no test."""
-        z = self.original.settle(z.copy())
+        z = self.original.settle(z.copy() if self._bounds is None else self._bounds.back(z))
         F = self.original.evaluate(z)
         return Verdict(z, F, self.original.residual(z, F))
 
@@ -108,13 +140,17 @@ class Termination:
             verdict = point._replace(failure=Failure(RESIDUAL, point.residual, self.stop.tol))
         return self.checks.describe(verdict)
 
-    def gap(self, z: Vector, F: Vector) -> float:
-        """|z'F| of the scaled problem, from a value of the original one."""
-        return abs(dot(z, F)) / self.scale
+    def figures(self, point: Verdict, iterate: "Iterate") -> tuple[float, float]:
+        """|z'F| and the method's own measure, on the scaled problem. `iterate` led to the point."""
+        z, F = self._as_method_sees(point, iterate.z)
+        return abs(dot(z, F)), self._merit(z, F, iterate.merit)
 
-    def merit(self, z: Vector, F: Vector, reported: float | None) -> float:
-        """The method's measure of z, from a value of the original problem."""
-        return self._merit(z, F if self.scale == 1.0 else F / self.scale, reported)
+    def _as_method_sees(self, point: Verdict, own: Vector) -> tuple[Vector, Vector]:
+        """`own` is the method's z, which alone has the multipliers of any bounds."""
+        if self._bounds is not None:
+            z = np.concatenate([point.z, own[point.z.size :]])
+            return z, self.scaled.evaluate(z)
+        return point.z, point.F if self.scale == 1.0 else point.F / self.scale
 
     def _merit(self, z: Vector, F: Vector, reported: float | None) -> float:
         if self.stop.rule != "method-norm":
@@ -142,4 +178,7 @@ class Termination:
 
     def _restored(self, z: Vector, F: Vector) -> tuple[Vector, Vector]:
         """A method's point and value, as the original problem has them."""
-        return z, F if self.scale == 1.0 else F * self.scale
+        F = F if self.scale == 1.0 else F * self.scale
+        if self._bounds is None:
+            return z, F
+        return self._bounds.back_ray(z), self._bounds.back_value(z, F)

@@ -82,6 +82,14 @@ class Checks(ABC):
         """What y proves, if it is a certificate of infeasibility."""
         return None
 
+    def proof_within_bounds(self, y: Vector) -> Proof:
+        """The same for a y that has passed on the problem with its bounds as rows."""
+        return Proof(
+            y,
+            "no point is feasible: the certificate y is a direction that the bounds and the cones "
+            "allow without end, and y'F(z) < 0 for every z within them",
+        )
+
     def renewed(self, problem: "Problem") -> "Checks":
         """The checks for an update of this problem."""
         return problem.checks()

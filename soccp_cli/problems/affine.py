@@ -1,6 +1,7 @@
 """F(z) = Mz + q, and its normalised copy."""
 
 import copy
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
 from typing import Any, Self
@@ -8,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
-from soccp_cli.base.arrays import Matrix, Vector, as_matrix, as_vector, require_sound_operator
+from soccp_cli.base.arrays import Matrix, Vector, as_vector, require_shape, require_sound_operator
 from soccp_cli.base.errors import InputError, NotApplicableError
 from soccp_cli.cones.cone import Cone, norm
 from soccp_cli.linalg.equilibration import equilibrate
@@ -18,12 +19,16 @@ from soccp_cli.problems.accuracy import Checks, Proof
 from soccp_cli.problems.backward_error import FLOOR, Terms
 from soccp_cli.problems.certificates import checked_ray
 from soccp_cli.problems.problem import Problem
+from soccp_cli.problems.updating import Pattern, matrix_and_pattern, require_names, within_pattern
 
 _LEAST_SHARE_OF_Q = 1e-6
 
 
 class Affine(Problem):
     """M is a dense or CSR matrix, a `Gram` or a `LinearOperator`."""
+
+    pattern: Pattern | None = None
+    """Where an update may put nonzeros, if M is sparse."""
 
     def __init__(self, M: Any, q: Vector, cone: Cone) -> None:
         self.M = M
@@ -34,8 +39,9 @@ class Affine(Problem):
     @staticmethod
     def checked(M: Any, q: Any, cone: Cone) -> "Affine":
         """A problem that owns clean copies of a user's data."""
+        pattern = None
         if not isinstance(M, LinearOperator | Gram):
-            M = as_matrix(M, "M")
+            M, pattern = matrix_and_pattern(M, "M")
         rows, columns = M.shape
         if rows != columns:
             raise InputError(f"M must be square, not {rows} by {columns}")
@@ -44,7 +50,28 @@ class Affine(Problem):
         cone.require_dim(rows, f"M has {rows} rows")
         if isinstance(M, LinearOperator):
             require_sound_operator(M, "M")
-        return Affine(M, as_vector(q, "q", rows), cone)
+        problem = Affine(M, as_vector(q, "q", rows), cone)
+        problem.pattern = pattern
+        return problem
+
+    def updated(self, arrays: Mapping[str, Any]) -> Self:
+        require_names(arrays, ("M", "q", "lower", "upper"))
+        M, q, cone = arrays.get("M", self.M), self.q, self.cone
+        if isinstance(M, LinearOperator) and "M" in arrays:
+            require_shape(M, "M", self.M.shape)
+            require_sound_operator(M, "M")
+        elif "M" in arrays:
+            M = within_pattern(M, "M", self.M.shape, self.pattern)
+        if "q" in arrays:
+            q = as_vector(arrays["q"], "q", q.size)
+        if "lower" in arrays or "upper" in arrays:
+            lower, upper = (cone.lower, cone.upper) if cone.is_bounded else (None, None)
+            cone = Cone(
+                cone.sizes, cone.free, arrays.get("lower", lower), arrays.get("upper", upper)
+            )
+        other = copy.copy(self)
+        Affine.__init__(other, M, q, cone)
+        return other
 
     def evaluate(self, z: Vector) -> Vector:
         return self.M @ z + self.q
@@ -91,6 +118,17 @@ class Normalised(Checks):
     @cached_property
     def M(self) -> Operator:
         return self.problem.operator()
+
+    def renewed(self, problem: Problem) -> Checks:
+        """New vectors keep the scaling and the operator."""
+        assert isinstance(problem, Affine)
+        if problem is self.problem:
+            return self
+        if problem.M is not self.problem.M:
+            return problem.checks()
+        checks = type(self)(problem, self.d)
+        checks.M = self.M
+        return checks
 
     def normalised(self, z: Vector, F: Vector) -> tuple[Vector, Vector]:
         return z / self.d, F * self.d

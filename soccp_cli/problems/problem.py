@@ -5,7 +5,8 @@ translate between z and their own variables with `embed` and `present`.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import cache
 from importlib import import_module
 from typing import Any, NamedTuple, Self
 
@@ -42,9 +43,26 @@ class Problem(ABC):
         return f"<{type(self).__name__} problem of size {self.size}>"
 
     @staticmethod
-    def affine(M: Any, q: Any, cones: Any, free: int = 0) -> "Problem":
-        """F(z) = Mz + q, with M dense, sparse or a `LinearOperator`."""
-        return _form("affine").Affine.checked(M, q, Cone(cones, free))
+    def affine(
+        M: Any, q: Any, cones: Any, free: int = 0, *, lower: Any = None, upper: Any = None
+    ) -> "Problem":
+        """The problem with F(z) = Mz + q.
+
+        Args:
+            M: A square matrix: dense, sparse or a `LinearOperator`.
+            q: A vector.
+            cones: The sizes of the second-order cones. Size 1 is the half-line.
+            free: The number of free variables, which come before the cones.
+            lower, upper: Bounds on the free variables: vectors or numbers, which may be infinite.
+                F must be at least 0 on a lower bound, at most 0 on an upper one, and 0 between.
+
+        Returns:
+            A problem with its own copy of the data.
+
+        Raises:
+            InputError: For a wrong shape, or an entry that is not a finite number.
+        """
+        return _form("affine").Affine.checked(M, q, Cone(cones, free, lower, upper))
 
     @staticmethod
     def nonlinear(
@@ -52,13 +70,40 @@ class Problem(ABC):
         cones: Any,
         jacobian: Callable[[Vector], Any] | None = None,
         free: int = 0,
+        *,
+        lower: Any = None,
+        upper: Any = None,
     ) -> "Problem":
-        """Any smooth F. `jacobian(z)` has a row per output; without it, differences are used."""
-        return _form("nonlinear").Nonlinear(F, jacobian, Cone(cones, free))
+        """The problem with any smooth F.
+
+        Args:
+            F: Maps z to a vector of the same length. Outside its domain it may return NaN.
+            cones, free, lower, upper: As for `affine`.
+            jacobian: Maps z to a dense or sparse matrix or a `LinearOperator`, with a row for each
+                entry of F. Without it, differences are used.
+
+        Returns:
+            The problem. F is first called by `solve`.
+
+        Raises:
+            InputError: If F or `jacobian` is no function, or for bad sizes or bounds.
+        """
+        return _form("nonlinear").Nonlinear(F, jacobian, Cone(cones, free, lower, upper))
 
     @staticmethod
     def socp(c: Any, A: Any, b: Any, cones: Any, free: int = 0) -> "Problem":
-        """Minimise c'x subject to Ax = b and x in the cone."""
+        """Minimise c'x subject to Ax = b and x in the cone.
+
+        Args:
+            c, A, b: A vector, a dense or sparse matrix, and a vector.
+            cones, free: As for `affine`.
+
+        Returns:
+            A problem whose result has x, the dual slack c − A'λ as `y`, and λ as `multipliers`.
+
+        Raises:
+            InputError: For a wrong shape, or an entry that is not a finite number.
+        """
         return _form("program").Program.checked(c, A, b, Cone(cones, free))
 
     @staticmethod
@@ -69,7 +114,19 @@ class Problem(ABC):
         jacobian_f: Callable[[Vector], Any] | None = None,
         jacobian_g: Callable[[Vector], Any] | None = None,
     ) -> "Problem":
-        """Find z with F(z) and G(z) in the cone and F(z)'G(z) = 0."""
+        """Find z with F(z) and G(z) in the cone and F(z)'G(z) = 0.
+
+        Args:
+            F, G: Each maps z to a vector of the same length.
+            cones: The sizes of the second-order cones.
+            jacobian_f, jacobian_g: Their Jacobians, as for `nonlinear`.
+
+        Returns:
+            A problem whose result has z as `x` and F(z) as `y`.
+
+        Raises:
+            InputError: If a map is no function, or for bad sizes.
+        """
         return _form("lifted").TwoMap(F, G, jacobian_f, jacobian_g, Cone(cones))
 
     @staticmethod
@@ -81,7 +138,17 @@ class Problem(ABC):
     ) -> "Problem":
         """Find x and y in the cone and `free` numbers p with x'y = 0 and F(x, y, p) = 0.
 
-        F has as many entries as x and p together. `jacobian` has the columns of x, y and p in turn.
+        Args:
+            F: Maps x, y and p to a vector with as many entries as x and p together.
+            cones: The sizes of the second-order cones.
+            jacobian: Maps x, y and p to a matrix with the columns of x, y and p in turn.
+            free: The length of p.
+
+        Returns:
+            A problem whose result has x, y, and p as `multipliers`.
+
+        Raises:
+            InputError: If a map is no function, or for bad sizes.
         """
         return _form("lifted").General(F, jacobian, Cone(cones, free))
 
@@ -106,6 +173,10 @@ class Problem(ABC):
     def checks(self) -> Checks:
         """The tests that a solution must pass."""
 
+    def updated(self, arrays: Mapping[str, Any]) -> "Problem":
+        """A problem with these arrays replaced. It shares the others with this one."""
+        raise InputError("only a problem with a matrix can be updated; make a new problem instead")
+
     def row_name(self, row: int) -> str:
         """An entry of F, as the user knows it."""
         return f"F[{row}]"
@@ -127,6 +198,7 @@ class Problem(ABC):
         return Point(z, F)
 
 
+@cache
 def _form(module: str) -> Any:
     """The forms subclass `Problem`, so they cannot be imported before it exists."""
     return import_module(f"soccp_cli.problems.{module}")

@@ -1,0 +1,119 @@
+"""A problem that is solved many times, with new data in between."""
+
+import math
+from collections.abc import Callable
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from soccp_cli.base.compiled import cpu_clock, wall_clock
+from soccp_cli.base.errors import InputError, OptionError
+from soccp_cli.driver.arguments import read_start, with_time_limit
+from soccp_cli.driver.attempt import Attempt
+from soccp_cli.driver.result import Progress, Result, Status
+from soccp_cli.driver.run import Run
+from soccp_cli.driver.solver import Solver
+from soccp_cli.driver.stop import Stop
+from soccp_cli.driver.termination import Termination
+from soccp_cli.problems.problem import Problem
+
+# The last point of a solve that was cut short is still the best start for the next one.
+_WORTH_CONTINUING = (Status.SOLVED, Status.ITERATION_LIMIT, Status.TIME_LIMIT)
+_FAILED = (Status.STALLED, Status.STEP_TOO_SMALL, Status.ERROR)
+
+
+class Prepared:
+    """A problem with its solver, and all that one solve can pass on to the next.
+
+    `prepare` makes one. It must not be used from two threads at once.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        solver: Solver,
+        stop: Stop,
+        x0: Any = None,
+        scale: float = 1.0,
+        trace: bool = False,
+        callback: Callable[[Progress], None] | None = None,
+    ) -> None:
+        if not isinstance(problem, Problem):
+            raise InputError(f"problem must be a Problem, not {type(problem).__name__}")
+        if not (callback is None or callable(callback)):
+            raise OptionError(("callback",), f"must be a function, not {type(callback).__name__}")
+        if scale != 1.0 and not (isinstance(scale, Real) and 0.0 < scale < math.inf):
+            raise OptionError(("scale",), f"must be a number above 0, not {scale!r}")
+        self._problem, self._solver, self._stop = problem, solver, stop
+        self._x0, self._scale, self._trace, self._callback = x0, float(scale), trace, callback
+        self._memory: dict[str, Any] = {}
+        self._termination: Termination | None = None
+        self._last: Result | None = None
+
+    def __repr__(self) -> str:
+        return f"<{self._problem!r} prepared for {self._solver.name}>"
+
+    def update(self, **arrays: Any) -> None:
+        """Replace some of the data. Neither the `Problem` nor the arrays are changed.
+
+        Args:
+            **arrays: New values, under the names that the problem's constructor gives them. A
+                sparse matrix may have nonzeros only where the first one had stored entries.
+
+        Raises:
+            InputError: For an unknown name, a wrong shape, a bad entry or a changed pattern. The
+                data then stay as they were.
+        """
+        self._problem = self._problem.updated(arrays)
+
+    def solve(self, x0: Any = None, time_limit: float | None = None) -> Result:
+        """Solve with the present data.
+
+        Args:
+            x0: A vector, one number for every entry, or a `Result`. By default the solve starts
+                from the last solution, and again from the method's own start if that fails.
+            time_limit: Seconds for this solve, in place of the limit that `prepare` was given.
+
+        Returns:
+            The `Result`. Its times include whatever had to be prepared again.
+
+        Raises:
+            InputError: For a bad start or limit, or a solver that cannot take the problem.
+        """
+        began = cpu_clock(), wall_clock()
+        stop = self._stop if time_limit is None else with_time_limit(self._stop, time_limit)
+        last = self._last if x0 is None else None
+        result = self._from(last or (self._x0 if x0 is None else x0), stop, began).result
+        at_own_limit = result.status is Status.ITERATION_LIMIT and stop.max_iterations is None
+        if last is not None and (result.status in _FAILED or at_own_limit):
+            self._memory.clear()
+            result = self._from(None, stop, began).result
+        self._last = result if result.status in _WORTH_CONTINUING else None
+        return result
+
+    def once(self) -> Attempt:
+        """A single solve, with the run that led to its result. This is not public."""
+        return self._from(self._x0, self._stop, (cpu_clock(), wall_clock()))
+
+    # Trial points may overflow or leave F's domain; the methods test for that themselves.
+    @np.errstate(all="ignore")
+    def _from(self, x0: Any, stop: Stop, began: tuple[float, float]) -> Attempt:
+        problem, solver = self._problem, self._solver
+        termination = self._termination = Termination(
+            problem, self._scale, stop, solver, self._termination
+        )
+        start = solver.default_start(problem) if x0 is None else read_start(problem, x0)
+        run = Run(
+            termination,
+            termination.reduced_start(start),
+            self._memory,
+            warm=x0 is not None,
+            watched=self._trace or self._callback is not None,
+            max_iterations=(
+                solver.iteration_limit if stop.max_iterations is None else stop.max_iterations
+            ),
+            min_step=stop.min_step or solver.smallest_step,
+            deadline=math.inf if stop.time_limit is None else began[1] + stop.time_limit,
+        )
+        return Attempt(run, solver, began, self._trace, self._callback)
