@@ -15,8 +15,9 @@ from soccp_cli.cones.cone import Cone, norm
 from soccp_cli.instances.formats.limits import MAX_DIMENSION
 from soccp_cli.instances.formats.siconos_matrix import read_matrix
 from soccp_cli.instances.formats.tokens import Tokens
+from soccp_cli.problems.accuracy import Proof
 from soccp_cli.problems.affine import Normalised
-from soccp_cli.problems.problem import Point, Proof
+from soccp_cli.problems.problem import Point
 from soccp_cli.problems.quadratic import WithObjective
 
 
@@ -66,8 +67,8 @@ class WithCoefficients(WithObjective):
         (M, q, _, _), x = self._given, self.T @ z
         return Point(x, M @ x + q, None, self.objective(z, F))
 
-    def scale_free_test(self) -> Normalised:
-        return _Normalised(self, super().scale_free_test().d)
+    def checks(self) -> Normalised:
+        return _Normalised(self, super().checks().d)
 
 
 class _Normalised(Normalised):
