@@ -12,6 +12,7 @@ from soccp_cli.instances.formats.limits import MAX_ENTRIES, require_memory, requ
 from soccp_cli.instances.formats.tokens import LineError, first_word
 
 _BYTES_OF_A_VALUE = 40  # a Python float and its place in a list
+_BYTES_OF_A_LIST = 72  # likewise, when it is empty
 _NO_OBJECT = 'the JSON must be an object, such as {"M": ..., "q": ..., "cones": ...}'
 _STRING_OR_COMMENT = re.compile(rb'("(?:[^"\\\n]|\\.)*+"?)|(?:#|//).*')
 
@@ -21,7 +22,7 @@ def read_json(text: bytes, wanted: Collection[str]) -> dict[str, Any]:
     commas = text.count(b",")
     lists = text.count(b"[") or 1
     require_within(commas // lists, MAX_ENTRIES, "the mean length of the lists")
-    require_memory(2 * len(text) + _BYTES_OF_A_VALUE * commas)
+    require_memory(2 * len(text) + max(_BYTES_OF_A_VALUE * commas, _BYTES_OF_A_LIST * lists))
     if first_word(text).startswith(b"["):
         raise InputError(_NO_OBJECT)
     if b"#" in text or b"//" in text:
