@@ -19,7 +19,7 @@ $(READY): pyproject.toml constraints.txt
 	touch $@
 
 run: $(READY) ## Run experiment A and print Tables 1 and 2
-	$(BIN)/soccp run configs/expA.yaml --jobs $(JOBS)
+	$(BIN)/soccp run configs/expA.yaml --strict --jobs $(JOBS)
 	$(BIN)/soccp table results/expA
 
 test: $(READY) ## Run ruff, mypy, import-linter and pytest
@@ -30,9 +30,9 @@ test: $(READY) ## Run ruff, mypy, import-linter and pytest
 	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 tables: $(READY) ## Rerun every paper's experiments, then print the tables and the verdicts
-	$(BIN)/soccp run $(addprefix configs/,$(addsuffix .yaml,expA expB expC tang examples merits)) --fresh --jobs $(JOBS)
+	$(BIN)/soccp run $(addprefix configs/,$(addsuffix .yaml,expA expB expC reconstruction tang merits examples)) --fresh --strict --jobs $(JOBS)
 	$(BIN)/soccp table results/ --published
-	$(BIN)/soccp check results/
+	$(BIN)/soccp check results/ --strict
 
 bench: $(READY) ## Run the benchmarks, which takes about 20 minutes
 	$(BIN)/python benchmarks/evaluation.py
@@ -40,9 +40,9 @@ bench: $(READY) ## Run the benchmarks, which takes about 20 minutes
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/runner.py
 	$(if $(wildcard $(DATA)),$(BIN)/python benchmarks/friction.py $(DATA),@echo "$(DATA) is absent: real problems are left out")
-	$(BIN)/soccp run $(BENCHMARKS:%=configs/%.yaml) --fresh
+	$(BIN)/soccp run $(BENCHMARKS:%=configs/%.yaml) --fresh --strict
 	for name in $(BENCHMARKS); do $(BIN)/soccp table results/$$name; done
-	status=0; for name in $(BENCHMARKS); do $(BIN)/soccp check results/$$name || status=1; done; exit $$status
+	status=0; for name in $(BENCHMARKS); do $(BIN)/soccp check results/$$name --strict || status=1; done; exit $$status
 
 docs: $(READY) ## Bring the manual's tables, figure and config reference up to date
 	$(BIN)/python docs/config_reference.py

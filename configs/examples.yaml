@@ -3,6 +3,7 @@ title: Worked examples
 description: >-
   Nine small problems, of every form, by every solver that takes them. Seven have one known
   solution, and two have none.
+order: 7
 
 problem: {generator: worked-example}
 cases:
@@ -52,9 +53,11 @@ claims:
     tests: {each: solver, statistic: solved, at_least: 1}
   - title: Every point that is called solved is within 1e-6 of the known solution
     where: *solvable
+    pool: solver
     tests: {each: example, of: distance, statistic: max, at_most: 1e-6}
   - title: No solver calls an example without a solution solved
     where: {example: [no-solution, infeasible-program]}
+    pool: solver
     tests: {each: example, statistic: solved, at_most: 0}
 
 figures:

@@ -4,6 +4,7 @@ description: >-
   Eleven merit functions in 19 settings, each under lbfgs and under descent with the blended
   direction, on 96 monotone problems with n = 50. Every run starts at 0.001 and stops at the residual
   1e-6, or fails after 2000 iterations. Each case changes one option of the base case.
+order: 6
 seed: 2007
 
 problem:
@@ -51,6 +52,7 @@ solvers:
 
 tables:
   - title: Table M1. Problems solved, and evaluations relative to fb
+    pool: family
     rows: &merit {key: merit, label: Merit}
     columns: solver
     values:
@@ -60,12 +62,14 @@ tables:
       - A ratio is the geometric mean over the problems that both the merit and fb solved.
       - &defaults Where no parameter is shown, alpha is 2, beta1 is 1 and psi0 is quadratic.
   - title: Table M2. Geometric mean Nf of lbfgs, case by case
+    pool: family
     where: {solver: lbfgs}
     rows: *merit
     columns: label
     values: &nf {of: nf, statistic: geomean, format: .0f, label: Nf}
     notes: *defaults
   - title: Table M3. Geometric mean Nf of descent, case by case
+    pool: family
     where: {solver: descent}
     rows: *merit
     columns: label
@@ -77,6 +81,7 @@ tables:
     values: *solved
     notes: *defaults
   - title: Table M5. Geometric mean CPU seconds
+    pool: family
     rows: *merit
     columns: solver
     values: {of: cpu_time, statistic: geomean, format: .1e}
@@ -84,6 +89,7 @@ tables:
 
 claims:
   - title: Under lbfgs, fb, kk, ms and nr solve nine problems in ten, within 25% of the Nf of nr
+    pool: family
     where:
       solver: lbfgs
       merit: &quadratic [fb, kk lam=0.5, kk lam=1, kk lam=3, nr, ms alpha=1.1, ms, ms alpha=10]
@@ -92,6 +98,7 @@ claims:
       - {each: merit, statistic: solved, at_least: 0.9}
       - {<<: *to_fb, each: merit, over: {where: {merit: nr}}, label: Nf / nr, at_least: 0.8, at_most: 1.25}
   - title: Under descent, fb, nr and yf solve most problems, and kk and ms need more evaluations than fb
+    pool: family
     where: {solver: descent}
     min_runs: 30
     tests:
@@ -101,25 +108,30 @@ claims:
         where: {merit: [kk lam=0.5, kk lam=1, kk lam=3, ms alpha=1.1, ms, ms alpha=10]}
         above: 1
   - title: lbfgs needs fewer evaluations than descent with each of fb, kk, ms and nr
+    pool: family
     where: {solver: lbfgs, merit: *quadratic}
     min_runs: 30
     tests: {each: merit, of: nf, statistic: geomean, over: {where: {solver: descent}}, below: 1}
   - title: Under lbfgs, yf matches fb on small data and needs over twice its Nf on large data
+    pool: family
     where: {solver: lbfgs, merit: yf}
     min_runs: 10
     tests:
       - {<<: *to_fb, where: {label: small}, at_least: 0.9, at_most: 1.1}
       - {<<: *to_fb, where: {label: large}, above: 2}
   - title: The Luo-Tseng merits and ep solve fewer problems than fb, under either method
+    pool: family
     where:
       merit: [lt1, lt1 psi0=quartic, lt1-hat, lt2, lt2 psi0=quartic, lt2-hat, ep beta1=0.1, ep]
     min_runs: 96
     tests: {each: [solver, merit], statistic: solved, minus: {where: {merit: fb}}, below: -0.1}
   - title: The Luo-Tseng merits fail without strict complementarity
+    pool: family
     where: {label: degenerate, merit: [lt1, lt1-hat, lt2, lt2-hat]}
     min_runs: 12
     tests: {each: [solver, merit], statistic: solved, below: 0.1}
   - title: Every solved run ends near the known solution
+    pool: [solver, family, merit]
     where: {modulus: {above: 0}}
     tests: {of: distance, statistic: max, below: 0.01}
 

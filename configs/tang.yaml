@@ -3,6 +3,7 @@ title: "Tang, Dong, Fang and Sun: smoothing Newton methods on random cone progra
 description: >-
   Ten dense programs of each size, in cones of size 5, each solved from three starts by the
   non-monotone method, its monotone variant and the method of Huang, Hu and Han.
+order: 5
 seed: 0
 
 problem: {generator: tang-socp}
@@ -36,6 +37,7 @@ tables:
     notes: *notes
   - title: Table A. Mean iterations of both methods, over all three starts
     rows: n
+    pool: start_multiple
     columns: [solver, {key: lam, label: λ}]
     values: {of: iterations, label: AIT, format: .1f}
 
@@ -79,9 +81,11 @@ claims:
     notes: The paper has 42% less time in all.
   - title: C5. tang converges from every start
     where: {solver: tang}
+    pool: lam
     tests: {each: start_multiple, statistic: solved, at_least: 1}
   - title: C6. tang ends as a quadratic rate predicts, with a last step that cuts ‖H‖ by orders
     where: {solver: tang}
+    pool: [start_multiple, lam]
     tests:
       - {of: last_reduction, statistic: max, below: 0.005, format: .1e}
       - {of: last_reduction, statistic: median, below: 1e-4, format: .1e}
@@ -90,5 +94,6 @@ figures:
   - title: Iterations against size
     kind: sweep
     x: n
+    pool: start_multiple
     lines: [solver, {key: lam, label: λ}]
     value: {of: iterations}

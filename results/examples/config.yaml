@@ -2,6 +2,7 @@ name: examples
 title: Worked examples
 description: Nine small problems, of every form, by every solver that takes them. Seven have one known
   solution, and two have none.
+order: 7.0
 seed: 0
 plugins: []
 problem: {generator: worked-example, example: hayashi}
@@ -77,10 +78,12 @@ claims:
 - title: Every point that is called solved is within 1e-6 of the known solution
   where:
     example: [hayashi, projection, program, tridiagonal, equations, degenerate, general]
+  pool: solver
   tests: {each: example, of: distance, statistic: max, at_most: 1.0e-06}
 - title: No solver calls an example without a solution solved
   where:
     example: [no-solution, infeasible-program]
+  pool: solver
   tests: {each: example, statistic: solved, at_most: 0}
 figures:
 - title: Convergence on Hayashi's nonlinear example

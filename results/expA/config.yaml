@@ -2,6 +2,7 @@ name: expA
 title: 'Chen and Pan, experiment A: scaling'
 description: Ten problems with n = 1000 in 10 cones, each solved with M and q divided by w = 1, 10, 50
   and 100. The density is that of N, where M = NN'.
+order: 1.0
 seed: 2007
 plugins: []
 problem:
@@ -195,7 +196,9 @@ figures:
   value: cpu_time
 - title: Convergence on problem 6 with w = 10
   kind: convergence
-  where: {problem: 6, scale: 10}
+  where:
+    problem: '6'
+    scale: 10
   lines:
     key: solver
     names: {descent: 'descent, printed', blended: 'descent, blended', lbfgs: 'lbfgs, identity', scaled: 'lbfgs,

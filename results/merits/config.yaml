@@ -3,6 +3,7 @@ title: Which merit function performs best?
 description: Eleven merit functions in 19 settings, each under lbfgs and under descent with the blended
   direction, on 96 monotone problems with n = 50. Every run starts at 0.001 and stops at the residual
   1e-6, or fails after 2000 iterations. Each case changes one option of the base case.
+order: 6.0
 seed: 2007
 plugins: []
 problem:
@@ -71,6 +72,7 @@ floor: false
 threads: 1
 tables:
 - title: Table M1. Problems solved, and evaluations relative to fb
+  pool: family
   rows: {key: merit, label: Merit}
   columns: solver
   values:
@@ -84,12 +86,14 @@ tables:
   notes: [A ratio is the geometric mean over the problems that both the merit and fb solved., 'Where no
       parameter is shown, alpha is 2, beta1 is 1 and psi0 is quadratic.']
 - title: Table M2. Geometric mean Nf of lbfgs, case by case
+  pool: family
   where: {solver: lbfgs}
   rows: {key: merit, label: Merit}
   columns: label
   values: {of: nf, statistic: geomean, format: .0f, label: Nf}
   notes: Where no parameter is shown, alpha is 2, beta1 is 1 and psi0 is quadratic.
 - title: Table M3. Geometric mean Nf of descent, case by case
+  pool: family
   where: {solver: descent}
   rows: {key: merit, label: Merit}
   columns: label
@@ -101,12 +105,14 @@ tables:
   values: {statistic: solved, label: Solved}
   notes: Where no parameter is shown, alpha is 2, beta1 is 1 and psi0 is quadratic.
 - title: Table M5. Geometric mean CPU seconds
+  pool: family
   rows: {key: merit, label: Merit}
   columns: solver
   values: {of: cpu_time, statistic: geomean, format: .1e}
   notes: Where no parameter is shown, alpha is 2, beta1 is 1 and psi0 is quadratic.
 claims:
 - title: Under lbfgs, fb, kk, ms and nr solve nine problems in ten, within 25% of the Nf of nr
+  pool: family
   where:
     solver: lbfgs
     merit: [fb, kk lam=0.5, kk lam=1, kk lam=3, nr, ms alpha=1.1, ms, ms alpha=10]
@@ -123,6 +129,7 @@ claims:
     at_least: 0.8
     at_most: 1.25
 - title: Under descent, fb, nr and yf solve most problems, and kk and ms need more evaluations than fb
+  pool: family
   where: {solver: descent}
   min_runs: 30
   tests:
@@ -142,6 +149,7 @@ claims:
       merit: [kk lam=0.5, kk lam=1, kk lam=3, ms alpha=1.1, ms, ms alpha=10]
     above: 1
 - title: lbfgs needs fewer evaluations than descent with each of fb, kk, ms and nr
+  pool: family
   where:
     solver: lbfgs
     merit: [fb, kk lam=0.5, kk lam=1, kk lam=3, nr, ms alpha=1.1, ms, ms alpha=10]
@@ -154,6 +162,7 @@ claims:
       where: {solver: descent}
     below: 1
 - title: Under lbfgs, yf matches fb on small data and needs over twice its Nf on large data
+  pool: family
   where: {solver: lbfgs, merit: yf}
   min_runs: 10
   tests:
@@ -175,6 +184,7 @@ claims:
     where: {label: large}
     above: 2
 - title: The Luo-Tseng merits and ep solve fewer problems than fb, under either method
+  pool: family
   where:
     merit: [lt1, lt1 psi0=quartic, lt1-hat, lt2, lt2 psi0=quartic, lt2-hat, ep beta1=0.1, ep]
   min_runs: 96
@@ -185,6 +195,7 @@ claims:
       where: {merit: fb}
     below: -0.1
 - title: The Luo-Tseng merits fail without strict complementarity
+  pool: family
   where:
     label: degenerate
     merit: [lt1, lt1-hat, lt2, lt2-hat]
@@ -194,6 +205,7 @@ claims:
     statistic: solved
     below: 0.1
 - title: Every solved run ends near the known solution
+  pool: [solver, family, merit]
   where:
     modulus: {above: 0}
   tests: {of: distance, statistic: max, below: 0.01}

@@ -16,12 +16,17 @@ import click
     help="How the verdicts are written.",
 )
 @click.option("--only", metavar="TEXT", multiple=True, help="Only claims with this in their title.")
-def command(results: Path, style: str, only: tuple[str, ...]) -> None:
+@click.option(
+    "--strict",
+    is_flag=True,
+    help="Also fail if a run ended in an error or is missing, or a claim matches no run.",
+)
+def command(results: Path, style: str, only: tuple[str, ...], strict: bool) -> None:
     """Test each claim of RESULTS against its runs: holds, fails, or too few runs.
 
     The exit code is 1 if a claim fails that its config expects to hold.
     """
-    from soccp_cli.reports.claims import judge
+    from soccp_cli.reports.claims import judge, strict_faults
     from soccp_cli.reports.titles import choose
     from soccp_cli.reports.verdicts import tally, verdicts_as_markdown, verdicts_as_text
     from soccp_cli.results.stored import find_results
@@ -35,5 +40,8 @@ def command(results: Path, style: str, only: tuple[str, ...]) -> None:
             click.echo(write(experiment.title, own))
     verdicts = [verdict for _, verdict in judged]
     click.echo(tally(verdicts) if verdicts else f"No config in {results} declares a claim.")
-    if any(verdict.is_failure for verdict in verdicts):
+    faults = list(strict_faults(experiments, judged)) if strict else []
+    for fault in faults:
+        click.echo(f"soccp: {fault}", err=True)
+    if faults or any(verdict.is_failure for verdict in verdicts):
         raise click.exceptions.Exit(1)

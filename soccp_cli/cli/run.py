@@ -41,6 +41,7 @@ def _complete(_: click.Context, __: click.Parameter, typed: str) -> list[Complet
 )
 @click.option("--fresh", is_flag=True, help="Set the stored rows aside, and run everything.")
 @click.option("--dry-run", is_flag=True, help="Check the configs and print the plan.")
+@click.option("--strict", is_flag=True, help="Exit with 1 if a run ends in an error.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
 def command(
     configs: tuple[str, ...],
@@ -49,6 +50,7 @@ def command(
     overrides: tuple[str, ...],
     fresh: bool,
     dry_run: bool,
+    strict: bool,
     scheduler: str | None,
 ) -> None:
     """Run experiments, or the part of them that is not stored yet.
@@ -64,7 +66,12 @@ def command(
     # Only now numba, so that a slip in a config is reported without that wait.
     from soccp_cli.experiments.session import run_experiments
 
-    for report in run_experiments(
+    errors = 0
+    for report, failed in run_experiments(
         experiments, out, jobs=jobs or 1, scheduler=scheduler, fresh=fresh, dry_run=dry_run
     ):
         click.echo(report)
+        errors += failed
+    if strict and errors:
+        click.echo(f"soccp: {errors:,} of the runs ended in an error", err=True)
+        raise click.exceptions.Exit(1)

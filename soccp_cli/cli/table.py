@@ -26,10 +26,9 @@ _WIDTH_IN_A_FILE = 120
 def command(results: Path, style: str, published: bool, only: tuple[str, ...]) -> None:
     """Print the tables of RESULTS: one experiment's folder, or a folder of them."""
     from soccp_cli.reports.defaults import tables_of
-    from soccp_cli.reports.estimates import unfinished
     from soccp_cli.reports.latex import as_latex
     from soccp_cli.reports.plain import as_csv, as_markdown, as_text
-    from soccp_cli.reports.tables import build_table
+    from soccp_cli.reports.tables import build_tables
     from soccp_cli.reports.titles import choose
     from soccp_cli.results.stored import find_results
 
@@ -38,8 +37,8 @@ def command(results: Path, style: str, published: bool, only: tuple[str, ...]) -
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else _WIDTH_IN_A_FILE
     writers = {"markdown": as_markdown, "latex": as_latex, "csv": as_csv}
     write = writers.get(style, lambda grid: as_text(grid, width))
-    grids = [build_table(stored, table, published) for stored, table in chosen]
+    grids = [grid for stored, table in chosen for grid in build_tables(stored, table, published)]
     click.echo("\n".join(write(grid) for grid in grids), nl=False)
     if style == "csv":  # the other formats say it under each table
-        for warning in dict.fromkeys(filter(None, (unfinished(stored) for stored, _ in chosen))):
+        for warning in dict.fromkeys(line for stored, _ in chosen for line in stored.caveats):
             click.echo(f"soccp: {warning}", err=True)

@@ -25,8 +25,11 @@ def run_experiments(
     scheduler: str | None,
     fresh: bool,
     dry_run: bool,
-) -> Iterator[str]:
-    """Yields a report on each experiment as it ends. Progress and notes go to standard error."""
+) -> Iterator[tuple[str, int]]:
+    """Yields a report on each experiment as it ends, with the number of its `error` rows.
+
+    Progress and notes go to standard error.
+    """
     _refuse_shared_names(experiments)
     plans = [make_plan(experiment, None if scheduler else jobs) for experiment in experiments]
     for plan in plans:
@@ -41,7 +44,7 @@ def run_experiments(
         for plan in plans:
             folder = out / plan.name
             if dry_run:
-                yield _outline(plan, folder, *already_stored(plan, folder, backend, fresh))
+                yield _outline(plan, folder, *already_stored(plan, folder, backend, fresh)), 0
                 continue
             with _progress(plan) as progress:
                 summary = run_plan(
@@ -51,7 +54,8 @@ def run_experiments(
             total = len(plan.tasks)
             yield (
                 f"{plan.name}: {total:,} runs in {folder} ({total - summary.reused:,} new, "
-                f"{summary.reused:,} reused): {_tally(summary.statuses)}"
+                f"{summary.reused:,} reused): {_tally(summary.statuses)}",
+                summary.statuses["error"],
             )
 
 

@@ -72,12 +72,18 @@ def write_number(number: float, spec: str | None = None) -> str:
 
 def write_key(key: Key, value: Any) -> str:
     found = token(value)
-    names = {token(name): text for name, text in key.names.items()}
-    if (name := spelling(value, names)) in names:
-        return one_line(names[name])
-    if isinstance(found, float) and (key.format or not isinstance(value, str)):
+    if (name := _name(key, found)) is not None:
+        return one_line(name)
+    if isinstance(found, float):
         return write_number(found, key.format or ".15g")
     return "" if found is None else one_line(value)
+
+
+def _name(key: Key, found: float | str | None) -> str | None:
+    """The text that the key gives a value, if it gives one."""
+    if isinstance(found, str) and found in key.names:
+        return key.names[found]
+    return next((t for name, t in key.names.items() if spelling(name, [found]) == found), None)
 
 
 def write_keys(keys: Sequence[Key], cell: Conditions) -> str:
@@ -85,7 +91,7 @@ def write_keys(keys: Sequence[Key], cell: Conditions) -> str:
     parts = []
     for key in keys:
         value, text = token(cell[key.key]), write_key(key, cell[key.key])
-        named = value in map(token, key.names) or key.key == "solver" or key.label == ""
+        named = _name(key, value) is not None or key.key == "solver" or key.label == ""
         if text and not named and (isinstance(value, float) or value in ("true", "false")):
             text = f"{one_line(key.label or key.key)} = {text}"
         parts.append(text)

@@ -1,10 +1,12 @@
 """Claims, tested against the stored runs."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from soccp_cli.reports.cells import (
     STATISTICS,
@@ -16,9 +18,11 @@ from soccp_cli.reports.cells import (
     write_keys,
     write_number,
 )
-from soccp_cli.reports.estimates import Estimate, Evidence, evidence, unfinished
+from soccp_cli.reports.estimates import Estimate, Evidence, evidence
+from soccp_cli.reports.pooling import pooled_keys
 from soccp_cli.reports.runs import COMPARISONS, Conditions
-from soccp_cli.results.layouts import BOUNDS, Claim, Condition, Key, Measure, Value
+from soccp_cli.reports.statistics import summarise
+from soccp_cli.results.layouts import BOUNDS, Bounds, Claim, Condition, Key, Measure, Value
 from soccp_cli.results.stored import Stored
 
 _LISTED_CELLS = 8  # of more cells than this, the range and those that miss are shown
@@ -43,6 +47,8 @@ class Finding(NamedTuple):
     outcome: Outcome
     summary: str
     figures: tuple[str, ...]
+    has_runs: bool
+    """Whether some cell has a run on every side."""
 
 
 @dataclass(frozen=True)
@@ -69,26 +75,52 @@ class _Tested(NamedTuple):
     number: float
     line: str
     notes: tuple[str, ...]
+    has_runs: bool
 
 
 def judge(stored: Stored, claim: Claim) -> Verdict:
     """An unfinished experiment decides nothing, since any missing run might turn the verdict."""
     with evidence(stored, claim) as source:
         tested = [_test_cells(source, test, claim.min_runs) for test in claim.tests]
+        pooled = pooled_keys(source, [(t, cell) for t in claim.tests for cell in _cells(source, t)])
     findings = tuple(map(_finding, claim.tests, tested))
-    outcomes = {finding.outcome for finding in findings}
+    every = [cell for cells in tested for cell in cells]
+    overall = [_counted(every, claim.cells)] if claim.cells else []
+    overall += [_averaged(every, claim.geomean)] if claim.geomean else []
+    outcomes = {finding.outcome for finding in (*overall, *(() if claim.cells else findings))}
+    findings = (*overall, *findings)
     outcome = next(o for o in (Outcome.FAILS, Outcome.TOO_FEW, Outcome.HOLDS) if o in outcomes)
     notes = sorted({note for cells in tested for cell in cells for note in cell.notes})
-    notes += claim.notes
-    if missing := unfinished(stored):
-        outcome, notes = Outcome.TOO_FEW, [*notes, missing]
+    notes += [f"A figure is over several values of {' and '.join(pooled)}."] if pooled else []
+    notes += source.paper.differences() if source.paper else []
+    notes += [*claim.notes, *stored.caveats]
+    if stored.unfinished:
+        outcome = Outcome.TOO_FEW
     title = one_line(claim.title)
     return Verdict(title, outcome, claim.expect, findings, tuple(map(one_line, notes)))
 
 
+def strict_faults(
+    experiments: Sequence[Stored], judged: Sequence[tuple[Stored, Verdict]]
+) -> Iterator[str]:
+    """What leaves the verdicts saying less than they seem to, a sentence for each."""
+    for stored in experiments:
+        if errors := int((stored.runs["status"] == "error").sum()):
+            yield f"{stored.name}: {errors} of {len(stored.runs)} runs ended in an error."
+        if stored.unfinished:
+            yield stored.unfinished
+    for stored, verdict in judged:
+        if not all(finding.has_runs for finding in verdict.findings):
+            yield f"{stored.name}: a test of the claim {verdict.title!r} matches no run."
+
+
+def _cells(source: Evidence, test: Condition) -> list[dict[str, Any]]:
+    return source.runs.combinations([key.key for key in test.each], source.select(test.where))
+
+
 def _test_cells(source: Evidence, test: Condition, min_runs: int) -> list[_Tested]:
     tested = []
-    for cell in source.runs.combinations([key.key for key in test.each], source.select(test.where)):
+    for cell in _cells(source, test):
         estimate = source.estimate(test, cell)
         if test.among and not len(estimate.samples[0].rows):
             continue
@@ -97,26 +129,32 @@ def _test_cells(source: Evidence, test: Condition, min_runs: int) -> list[_Teste
         outcome = _outcome(test, estimate, min_runs)
         shown = write_estimate(test, estimate)
         figures = _figures(test, estimate, shown)
+        fewest = min(len(sample.rows) for sample in estimate.samples)
         if outcome is Outcome.TOO_FEW:
-            fewest = min(len(sample.rows) for sample in estimate.samples)
             figures = (
                 f"{figures} from {fewest} of the {min_runs} runs needed" if fewest else "no runs"
             )
         line = ": ".join(filter(None, (write_keys(test.each, cell), figures)))
         line += "  ← misses" if outcome is Outcome.FAILS and test.each else ""
-        tested.append(_Tested(outcome, estimate.number, line, shown.notes))
+        tested.append(_Tested(outcome, estimate.number, line, shown.notes, fewest > 0))
     return tested
 
 
 def _outcome(test: Condition, estimate: Estimate, min_runs: int) -> Outcome:
     if any(len(s.rows) < (1 if s.measure.paper else min_runs) for s in estimate.samples):
         return Outcome.TOO_FEW
+    if (~estimate.samples[0].failed).mean() < test.min_solved:
+        return Outcome.FAILS
     # 11.1 − 10.1 is at most 1, and two equal means are not below one another.
     size = abs(estimate.samples[0].number if test.minus else estimate.number)
     slack = _ROUNDING * size if math.isfinite(size) else 0.0
+    return _kept(test, estimate.interval or (estimate.number,), slack)
+
+
+def _kept(bounds: Bounds, numbers: Sequence[float], slack: float = 0.0) -> Outcome:
     for bound in BOUNDS:
-        limit = getattr(test, bound)
-        for number in () if limit is None else estimate.interval or (estimate.number,):
+        limit = getattr(bounds, bound)
+        for number in () if limit is None else numbers:
             if not COMPARISONS[bound](limit if abs(number - limit) <= slack else number, limit):
                 return Outcome.FAILS
     return Outcome.HOLDS
@@ -132,20 +170,16 @@ def _figures(test: Condition, estimate: Estimate, shown: Cell) -> str:
 def _finding(test: Condition, cells: list[_Tested]) -> Finding:
     asked = f"{one_line(test.label) if test.label else _describe(test)} {_bounds(test)}"
     if not cells:
-        return Finding(Outcome.TOO_FEW, f"{asked}: no runs", ())
-    outcomes = [cell.outcome for cell in cells]
-    needed = len(cells) if test.cells == "all" else len(cells) // 2 + 1
-    met, open_ = outcomes.count(Outcome.HOLDS), outcomes.count(Outcome.TOO_FEW)
-    outcome = Outcome.HOLDS if met >= needed else Outcome.FAILS
-    if met < needed <= met + open_:
-        outcome = Outcome.TOO_FEW
+        return Finding(Outcome.TOO_FEW, f"{asked}: no runs", (), False)
+    outcome, met = _enough(cells, len(cells) if test.cells == "all" else len(cells) // 2 + 1)
+    has_runs = any(cell.has_runs for cell in cells)
     if not test.each:
-        return Finding(outcome, f"{asked}: {cells[0].line}", ())
+        return Finding(outcome, f"{asked}: {cells[0].line}", (), has_runs)
     summary = (
         f"{asked}{' in most cells' if test.cells == 'most' else ''}: met in {met} of {len(cells)}"
     )
     if len(cells) <= _LISTED_CELLS:
-        return Finding(outcome, summary, tuple(cell.line for cell in cells))
+        return Finding(outcome, summary, tuple(cell.line for cell in cells), has_runs)
     lines = [cell.line for cell in cells if cell.outcome is not Outcome.HOLDS]
     if len(lines) > _LISTED_CELLS:
         lines[_LISTED_CELLS:] = [f"and {len(lines) - _LISTED_CELLS} more"]
@@ -153,11 +187,36 @@ def _finding(test: Condition, cells: list[_Tested]) -> Finding:
         ends = (min(numbers), max(numbers), sum(numbers) / len(numbers))
         low, high, mean = (write_number(number, test.format) for number in ends)
         lines.insert(0, f"from {low} to {high}, with a mean of {mean}")
-    return Finding(outcome, summary, tuple(lines))
+    return Finding(outcome, summary, tuple(lines), has_runs)
 
 
-def _bounds(test: Condition) -> str:
-    share = test.statistic == "solved" and not test.over
+def _enough(cells: list[_Tested], needed: int) -> tuple[Outcome, int]:
+    """Whether that many cells keep their bounds, and how many do."""
+    outcomes = [cell.outcome for cell in cells]
+    met, open_ = outcomes.count(Outcome.HOLDS), outcomes.count(Outcome.TOO_FEW)
+    if met >= needed:
+        return Outcome.HOLDS, met
+    return Outcome.TOO_FEW if needed <= met + open_ or len(cells) < needed else Outcome.FAILS, met
+
+
+def _counted(cells: list[_Tested], needed: int) -> Finding:
+    outcome, met = _enough(cells, needed)
+    summary = f"at least {needed} cells must keep their bounds: {met} of {len(cells)} do"
+    return Finding(outcome, summary, (), bool(cells))
+
+
+def _averaged(cells: list[_Tested], bounds: Bounds) -> Finding:
+    asked = f"the geometric mean of the cells {_bounds(bounds)}"
+    if not cells or any(cell.outcome is Outcome.TOO_FEW for cell in cells):
+        return Finding(Outcome.TOO_FEW, f"{asked}: too few runs", (), bool(cells))
+    numbers = np.array([cell.number for cell in cells if not math.isnan(cell.number)])
+    mean = float(summarise(numbers, "geomean")) if len(numbers) else math.nan
+    shown = f"{write_number(mean) or 'no figure'}, over {len(numbers)} of {len(cells)} cells"
+    return Finding(_kept(bounds, [mean]), f"{asked}: {shown}", (), True)
+
+
+def _bounds(test: Bounds) -> str:
+    share = isinstance(test, Value) and test.statistic == "solved" and not test.over
     limits = {bound: getattr(test, bound) for bound in BOUNDS if getattr(test, bound) is not None}
     return "must be " + " and ".join(
         f"{bound.replace('_', ' ')} {write_number(limit, '%' if share else '.6g')}"

@@ -8,11 +8,12 @@ import numpy as np
 from soccp_cli.base.errors import InputError
 from soccp_cli.reports.cells import STATISTICS, heading, one_line, write_key, write_keys
 from soccp_cli.reports.defaults import shared_keys
-from soccp_cli.reports.estimates import Evidence, evidence, unfinished
+from soccp_cli.reports.estimates import Evidence, evidence
+from soccp_cli.reports.pooling import pooled_keys
 from soccp_cli.reports.runs import Conditions, Mask, token
 from soccp_cli.reports.statistics import Numbers, performance_profile
 from soccp_cli.results.folder import NOT_APPLICABLE
-from soccp_cli.results.layouts import Figure
+from soccp_cli.results.layouts import Figure, Key
 from soccp_cli.results.stored import Stored
 
 
@@ -44,6 +45,8 @@ class Plot:
 def build_plot(stored: Stored, figure: Figure) -> Plot:
     with evidence(stored, figure) as source:
         mask = source.select(figure.value.where) & ~source.runs.select({"status": NOT_APPLICABLE})
+        while key := _pooled_key(source, figure, mask):
+            figure = figure.model_copy(update={"lines": (*figure.lines, Key(key=key))})
         lines = source.runs.combinations([key.key for key in figure.lines], mask)
         if not lines:
             return _plot(stored, figure, ("", ""), [], "No stored run belongs in this figure.")
@@ -51,11 +54,22 @@ def build_plot(stored: Stored, figure: Figure) -> Plot:
         return build(stored, source, figure, lines)
 
 
+def _pooled_key(source: Evidence, figure: Figure, mask: Mask) -> str | None:
+    """A key that needs its own lines. A profile counts each problem and setting by itself."""
+    if figure.kind == "convergence":
+        return None  # it has a line for each run
+    names = [key.key for key in figure.lines] + [figure.x.key] * (figure.kind == "sweep")
+    cells = source.runs.combinations(names, mask)
+    keys = pooled_keys(source, [(figure.value, cell) for cell in cells])
+    counted = shared_keys(source.stored) if keys and figure.kind == "profile" else []
+    return next((key for key in keys if key not in counted), None)
+
+
 def _plot(
     stored: Stored, figure: Figure, axes: tuple[str, str], curves: list[Curve], note: str,
     ticks: dict[float, str] | None = None,
 ) -> Plot:  # fmt: skip
-    note = " ".join(filter(None, (note, unfinished(stored))))
+    note = " ".join((note, *stored.caveats))
     return Plot(one_line(figure.title), figure.kind, *axes, curves, one_line(note), ticks)
 
 

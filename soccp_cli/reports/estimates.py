@@ -1,16 +1,18 @@
 """From a `Value` and the stored runs to a number, with an account of the runs behind it."""
 
+import copy
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from soccp_cli.base.errors import InputError
 from soccp_cli.reports.paper import Paper
-from soccp_cli.reports.runs import Conditions, Mask, Runs
+from soccp_cli.reports.runs import Conditions, Mask, Runs, token
 from soccp_cli.reports.statistics import Numbers, bootstrap, summarise
 from soccp_cli.results.folder import NOT_APPLICABLE
 from soccp_cli.results.layouts import Claim, Figure, Measure, Table, Value
@@ -54,13 +56,6 @@ class Estimate:
     """The distinct entries, for a column of text."""
 
 
-def unfinished(stored: Stored) -> str | None:
-    """A sentence that says so, if planned runs are missing."""
-    if len(stored.runs) >= stored.planned:
-        return None
-    return f"{stored.name} is unfinished: {len(stored.runs)} of {stored.planned} runs are stored."
-
-
 @contextmanager
 def evidence(stored: Stored, layout: Table | Claim | Figure) -> Iterator["Evidence"]:
     """The runs as one layout sees them. An error from within is told where it arose."""
@@ -75,15 +70,33 @@ class Evidence:
     """Our runs, and the paper's figures if the layout names any."""
 
     def __init__(self, stored: Stored, layout: Table | Claim | Figure) -> None:
-        self.runs = Runs(stored.runs, complete=unfinished(stored) is None)
-        self.where = layout.where
+        self.stored = stored
+        self.runs = Runs(stored.runs, complete=not stored.unfinished)
+        self.where, self.pool = layout.where, layout.pool
+        self.fixed: dict[str, Any] = {}
+        """The value of each key by which this is one part of the layout's runs."""
+        self._parts: dict[str, Mask] = {}
         self.paper = None
         if not isinstance(layout, Figure) and layout.published:
             self.paper = Paper(stored, self.runs, layout.published, layout.rename)
 
     def select(self, *layers: Conditions) -> Mask:
         """Our runs that meet the layout's conditions and these."""
-        return self.runs.select(self.runs.merge(self.where, *layers))
+        inner = self.runs.merge(*layers)
+        mask = self.runs.select(self.runs.merge(self.where, inner))
+        for key, part in self._parts.items():
+            if isinstance(
+                inner.get(key, ()), list | tuple | dict
+            ):  # else it has a value of its own
+                mask &= part
+        return mask
+
+    def part(self, key: str, value: Any, mask: Mask) -> "Evidence":
+        """The evidence of only these runs, which stand for one value of a key."""
+        part = copy.copy(self)
+        part.fixed, part._parts = self.fixed | {key: value}, self._parts | {key: mask}
+        part.paper = copy.copy(self.paper)
+        return part
 
     def estimate(self, value: Value, cell: Conditions) -> Estimate:
         first = self.sample(value, cell)
@@ -116,11 +129,13 @@ class Evidence:
             interval = bootstrap(used, figure, value.interval, paired)
         return Estimate(float(figure(*used)), samples, interval)
 
+    def rows(self, measure: Measure, cell: Conditions) -> NDArray[np.intp]:
+        """Our runs from which a measure takes or chooses its values."""
+        applies = ~self.runs.select({"status": NOT_APPLICABLE})
+        return np.flatnonzero(self._mask(measure, cell) & applies)
+
     def sample(self, measure: Measure, cell: Conditions) -> Sample:
-        runs, mask = self.runs, self.select(cell, self._narrowed(measure.where, cell))
-        if measure.among:
-            problems = runs.codes("problem")
-            mask &= np.isin(problems, problems[runs.select(measure.among)])
+        runs, mask = self.runs, self._mask(measure, cell)
         if measure.paper and self.paper is not None:
             runs, mask = self.paper.runs, self.paper.matching(mask)
         rows = np.flatnonzero(mask & ~runs.select({"status": NOT_APPLICABLE}))
@@ -138,6 +153,13 @@ class Evidence:
         inapplicable = bool(mask.any()) and not len(rows)
         return Sample(measure, rows, problems, statuses, failed, values, inapplicable)
 
+    def _mask(self, measure: Measure, cell: Conditions) -> Mask:
+        mask = self.select(cell, self._narrowed(measure.where, cell))
+        if measure.among:
+            problems = self.runs.codes("problem")
+            mask &= np.isin(problems, problems[self.runs.select(measure.among)])
+        return mask
+
     def _narrowed(self, where: Conditions, cell: Conditions) -> Conditions:
         """`where`, less the lists and ranges that the cell narrows to one of their values."""
         cell = self.runs.merge(cell)
@@ -153,7 +175,8 @@ class Evidence:
 
     def _distinct(self, column: str, sample: Sample) -> str:
         entries = self.runs.values(column)[sample.rows]
-        return ", ".join(dict.fromkeys(entry for entry in entries if isinstance(entry, str)))
+        found = dict.fromkeys(entry for entry in map(token, entries) if entry is not None)
+        return ", ".join(entry if isinstance(entry, str) else f"{entry:.15g}" for entry in found)
 
 
 def _best_per_problem(runs: Runs, rows: NDArray[np.intp], succeeded: Mask) -> NDArray[np.intp]:

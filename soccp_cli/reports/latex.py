@@ -1,10 +1,10 @@
 """Grids as LaTeX tables, which need only the booktabs package and pdflatex."""
 
 import re
-import unicodedata
 
 from soccp_cli.reports.cells import Cell
 from soccp_cli.reports.grid import Column, Grid
+from soccp_cli.reports.latex_text import escape_latex
 
 # The widths, in characters, that fit between the margins at each size and space between columns.
 _SIZES = (
@@ -15,58 +15,6 @@ _SIZES = (
 )
 _ROWS_PER_PAGE = 44
 _NUMBERED = re.compile(r"Table (\w+)[.:] +(.+)")
-
-_TEXT = {
-    **{char: f"\\{char}" for char in "#$%&_{}"},
-    # These would be read as part of the command that ends the row before.
-    **{char: f"{{{char}}}" for char in "[]*"},
-    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
-    "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", '"': r'\texttt{"}',
-    "`": r"\textasciigrave{}", "–": "--", "—": "---", "“": "``", "”": "''", "‘": "`", "’": "'",
-    "…": r"\dots{}", "ß": r"\ss{}", "ø": r"\o{}",
-    "Ø": r"\O{}", "æ": r"\ae{}", "Æ": r"\AE{}", "œ": r"\oe{}", "ł": r"\l{}", "Ł": r"\L{}",
-}  # fmt: skip
-_MATH = {
-    "†": r"\dagger", "‡": r"\ddagger", "§": r"\S",
-    "∅": r"\emptyset", "≤": r"\leq", "≥": r"\geq", "≠": r"\neq", "≈": r"\approx", "×": r"\times",
-    "·": r"\cdot", "−": "-", "±": r"\pm", "∞": r"\infty", "‖": r"\|", "√": r"\surd", "∈": r"\in",
-    "→": r"\to", "⟨": r"\langle", "⟩": r"\rangle", "∘": r"\circ", "°": r"^\circ", "∇": r"\nabla",
-    "′": "'", "⁄": "/", "ς": r"\varsigma", "ε": r"\varepsilon", "φ": r"\varphi", "ο": "o",
-    **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", (rf"\mathrm{{{c}}}" for c in "ABEZHIKMNOPTX"), strict=True)),
-}  # fmt: skip
-_ACCENTS = dict(
-    zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
-        "`'^~=u.\"rHvc", strict=True)
-)  # fmt: skip
-
-
-def escape_latex(text: str) -> str:
-    """Text that pdflatex prints as it is. A character that it has no glyph for becomes its code."""
-    text = re.sub(r"([-'])(?=\1)", "\\1\0", unicodedata.normalize("NFC", text))
-    return "".join(map(_character, text))
-
-
-def _character(char: str) -> str:
-    if char == "\0":
-        return "{}"  # keeps two hyphens or apostrophes from merging
-    if char in _TEXT:
-        return _TEXT[char]
-    if char.isascii():
-        return char
-    if char in _MATH:
-        return f"${{{_MATH[char]}}}$"
-    if greek := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(char, "")):
-        name = greek[2].lower().replace("lamda", "lambda")
-        if char.lower() in "αβγδεζηθικλμνξπρστυφχψω":
-            return f"${{\\{name if greek[1] == 'SMALL' else name.capitalize()}}}$"
-    parts = unicodedata.normalize("NFKD", char)
-    if parts[1:] in _ACCENTS and parts[0].isascii() and parts[0].isalpha():
-        return f"\\{_ACCENTS[parts[1]]}{{{parts[0]}}}"
-    if parts != char:
-        plain = "".join(_character(part) for part in parts if not unicodedata.combining(part))
-        script = re.match(r"<(super|sub)>", unicodedata.decomposition(char))
-        return f"\\text{script[1]}script{{{plain}}}" if script else plain
-    return f"{{[}}U+{ord(char):04X}{{]}}"
 
 
 def as_latex(grid: Grid) -> str:

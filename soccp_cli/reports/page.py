@@ -13,11 +13,10 @@ from soccp_cli.base.errors import InputError
 from soccp_cli.reports.claims import Verdict, judge
 from soccp_cli.reports.curves import Plot, build_plot
 from soccp_cli.reports.defaults import figures_of, tables_of
-from soccp_cli.reports.estimates import unfinished
 from soccp_cli.reports.failures import Failure, list_failures
 from soccp_cli.reports.figures import render
 from soccp_cli.reports.grid import Grid
-from soccp_cli.reports.tables import build_table
+from soccp_cli.reports.tables import build_tables
 from soccp_cli.reports.verdicts import tally
 from soccp_cli.results.folder import CONFIG
 from soccp_cli.results.stored import Stored
@@ -40,7 +39,7 @@ def build_chapter(stored: Stored) -> Chapter:
     return Chapter(
         stored,
         [judge(stored, claim) for claim in stored.claims],
-        [build_table(stored, table, published=True) for table in tables_of(stored)],
+        [grid for t in tables_of(stored) for grid in build_tables(stored, t, published=True)],
         [build_plot(stored, figure) for figure in figures_of(stored)],
         list_failures(stored),
     )
@@ -71,7 +70,6 @@ def _as_html(chapters: Sequence[Chapter]) -> str:
         "image": _image,
         "parts": lambda grid: [part for part in grid.parts(_TABLE_WIDTH) if part.columns],
         "tally": tally,
-        "unfinished": unfinished,
     }
     verdicts = [verdict for chapter in chapters for verdict in chapter.verdicts]
     return environment.get_template("report.html").render(chapters=chapters, verdicts=verdicts)

@@ -13,6 +13,7 @@ from soccp_cli.results import cells as sheet
 _NOTE_WIDTH = 100
 # An underscore inside a word means nothing to Markdown, and column names are full of them.
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|&$~#]|(?<![^\W_])_|_(?![^\W_])")
+_BLOCK_OPENING = re.compile(r"^(\d+(?=[.)](?: |$))|(?=[-+]))(.)")
 
 
 def as_text(grid: Grid, width: int = 120) -> str:
@@ -58,6 +59,11 @@ def escape_markdown(text: str) -> str:
     return escaped.replace(r"\<", "&lt;").replace(r"\>", "&gt;")
 
 
+def list_item(text: str) -> str:
+    """Escaped text after a bullet, where "1." or "---" would open a list or draw a rule."""
+    return "- " + _BLOCK_OPENING.sub(r"\1\\\2", escape_markdown(text))
+
+
 def as_markdown(grid: Grid) -> str:
     grid = grid.folded()
     blocks = [f"**{escape_markdown(grid.title)}**"]
@@ -71,7 +77,7 @@ def as_markdown(grid: Grid) -> str:
         )
         blocks.append(table)
     if grid.notes:
-        blocks.append("\n".join(f"- {escape_markdown(note)}" for note in grid.notes))
+        blocks.append("\n".join(map(list_item, grid.notes)))
     return "\n\n".join(blocks) + "\n"
 
 

@@ -26,23 +26,35 @@ COMPARISONS = {
 
 
 def token(value: Any) -> float | str | None:
-    """The form in which values are compared: 1, 1.0 and "100%" are one, and a gap is None."""
+    """The form in which values are compared: 1 and 1.0 are one, text is itself, a gap is None."""
     if value is None or value is pd.NA or value == "":
         return None
-    if isinstance(value, bool | np.bool_) or str(value).lower() in ("true", "false"):
+    if isinstance(value, bool | np.bool_):
         return str(value).lower()
-    number = as_number(value)
+    number = None if isinstance(value, str) else as_number(value)
     if number is None:
         return str(value)
     return None if math.isnan(number) else float(f"{number:.15g}")
 
 
 def spelling(value: Any, known: Collection[Any]) -> float | str | None:
-    """The token of a value, or else the known one that differs only in letter case or dashes."""
+    """The known token that a config means by a value, or else the value's own.
+
+    Text may differ in letter case or dashes, or spell a known number. A number may stand for the
+    one known text that spells it.
+    """
     found = token(value)
-    if found in known or not isinstance(found, str):
+    if found is None or found in known:
         return found
-    return next((other for other in known if canonical(other) == canonical(found)), found)
+    texts = [other for other in known if isinstance(other, str)]
+    if isinstance(found, str):
+        if (number := token(as_number(found))) is not None and number in known:
+            return number
+        return next((text for text in texts if canonical(text) == canonical(found)), found)
+    alike = sorted(text for text in texts if token(as_number(text)) == found)
+    if len(alike) > 1:
+        raise InputError(f"the number {found:g} could mean {' or '.join(alike)}; put it in quotes")
+    return alike[0] if alike else found
 
 
 class Runs:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 
 from soccp_cli.reports.cells import (
     STATISTICS,
@@ -14,8 +15,9 @@ from soccp_cli.reports.cells import (
     write_keys,
     write_number,
 )
-from soccp_cli.reports.estimates import Evidence, evidence, unfinished
+from soccp_cli.reports.estimates import Evidence, evidence
 from soccp_cli.reports.grid import Column, Grid
+from soccp_cli.reports.pooling import Places, bystanders, unpooled
 from soccp_cli.reports.runs import Conditions, token
 from soccp_cli.results.layouts import Key, Summary, Table, Value
 from soccp_cli.results.stored import Stored
@@ -23,17 +25,31 @@ from soccp_cli.results.stored import Stored
 _RATIO_NOTE = "Ratio is ours over the paper's. Times come from different machines and have none."
 
 
-def build_table(stored: Stored, table: Table, published: bool = False) -> Grid:
-    """With `published`, each value that the paper gives is followed by its figure and our ratio."""
+def build_tables(stored: Stored, table: Table, published: bool = False) -> list[Grid]:
+    """The table, or one for each value of a key that its cells would otherwise pool.
+
+    With `published`, each value that the paper gives is followed by its figure and our ratio.
+    """
     with evidence(stored, table) as source:
-        columns = _Builder(source, table, published).columns()
+        parts = unpooled(source, lambda part: _Builder(part, table, published).places())
+        return [_grid(part, table, published) for part in parts]
+
+
+def _grid(source: Evidence, table: Table, published: bool) -> Grid:
+    columns = _Builder(source, table, published).columns()
     cells = [cell for column in columns for cell in column.cells]
     notes = sorted({note for cell in cells for note in cell.notes}, key=_note_order)
     if not columns:
         notes = ["No stored run belongs in this table."]
-    notes += [*table.notes, *filter(None, [unfinished(stored)])]
-    title, summaries = one_line(table.title), len(table.summary)
-    return Grid(title, columns, tuple(map(one_line, notes)), summaries, table.halves)
+    for key in source.fixed:
+        for cell in source.runs.combinations(["solver"], source.select() & bystanders(source, key)):
+            notes.append(f"{cell['solver']} does not sweep {key}, and keeps its own setting.")
+    notes += source.paper.differences() if source.paper else []
+    notes += [*table.notes, *source.stored.caveats]
+    title = one_line(table.title)
+    if source.fixed:
+        title += f" ({write_keys([Key(key=key) for key in source.fixed], source.fixed)})"
+    return Grid(title, columns, tuple(map(one_line, notes)), len(table.summary), table.halves)
 
 
 def _note_order(note: str) -> tuple[bool, str]:
@@ -45,6 +61,11 @@ class _Builder:
         self.source, self.table, self.published = source, table, published
         self.mask = source.select()
         self.rows = source.runs.combinations([key.key for key in table.rows], self.mask)
+        self.groups = source.runs.combinations([key.key for key in table.columns], self.mask)
+
+    def places(self) -> Places:
+        table, cells = self.table, [row | group for row in self.rows for group in self.groups]
+        return [*product(table.values, cells), *product(table.extra, self.rows)]
 
     def columns(self) -> tuple[Column, ...]:
         if not self.rows:
@@ -54,13 +75,12 @@ class _Builder:
         if table.summary and not table.rows:
             columns = [Column("", "", (Cell(), *self._summary_labels()), True, True)]
         grouped = []
-        groups = self.source.runs.combinations([key.key for key in table.columns], self.mask)
-        for group in groups:
+        for group in self.groups:
             title = write_keys(table.columns, group)
             grouped += [
                 column for value in table.values for column in self._of(value, group, title)
             ]
-        if len(grouped) == len(groups) > 1:
+        if len(grouped) == len(self.groups) > 1:
             # With one column to a group, the value's heading goes above those of the groups.
             grouped = [replace(c, group=c.label, label=c.group) for c in grouped]
         extra = [column for value in table.extra for column in self._of(value, {}, "")]
@@ -130,8 +150,7 @@ class _Builder:
 
 def _key_cell(key: Key, value: object) -> Cell:
     text, found = write_key(key, value), token(value)
-    is_number = isinstance(found, float) and not isinstance(value, str)
-    return Cell(text, datum=found if found is not None and is_number else text)
+    return Cell(text, datum=found if isinstance(found, float) else text)
 
 
 def _ratio(ours: Cell, theirs: Cell) -> Cell:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from soccp_cli.reports.cells import one_line
 from soccp_cli.reports.claims import Outcome, Verdict
-from soccp_cli.reports.plain import escape_markdown
+from soccp_cli.reports.plain import escape_markdown, list_item
 
 _WIDTH = 100
 
@@ -43,9 +43,9 @@ def verdicts_as_markdown(title: str, verdicts: Sequence[Verdict]) -> str:
     for verdict in verdicts:
         lines.append(f"- **{_word(verdict)}**: {escape_markdown(verdict.title)}")
         for finding in verdict.findings:
-            lines.append(f"  - {escape_markdown(finding.summary)}")
-            lines += [f"    - {escape_markdown(line)}" for line in finding.figures]
-        lines += [f"  - {escape_markdown(note)}" for note in verdict.notes]
+            lines.append(f"  {list_item(finding.summary)}")
+            lines += [f"    {list_item(line)}" for line in finding.figures]
+        lines += [f"  {list_item(note)}" for note in verdict.notes]
     return "\n".join(lines) + "\n"
 
 

@@ -17,13 +17,14 @@ import yaml
 from soccp_cli.base.encoding import decode
 from soccp_cli.base.errors import InputError, OptionError
 from soccp_cli.base.options import canonical
+from soccp_cli.results.conflicts import refuse_conflict
 from soccp_cli.results.scalars import comma_error, read_scalar, split_number
 
 Place = tuple[str | int, ...]
 
 MAX_BYTES, MAX_DEPTH, MAX_VALUES = 1_000_000, 20, 50_000
 # What stands under these keys is shown to a reader, so 1.50 and 5% stay as they were typed.
-_PROSE = {"name", "title", "description", "label", "notes", "solver"}
+_PROSE = {"name", "title", "description", "label", "notes", "solver", "problem"}
 _SPACES = str.maketrans("\u00a0\u202f\u2009", "   ", "\u200b\ufeff")
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
@@ -67,7 +68,9 @@ def read_document(path: Path) -> Document:
         content = file.read(MAX_BYTES + 1)
     if len(content) > MAX_BYTES:
         raise InputError(f"{path}: is larger than the limit of {MAX_BYTES:,} bytes for a config")
-    data, lines = parse(decode(content, path), str(path))
+    source = decode(content, path)
+    refuse_conflict(path, source)
+    data, lines = parse(source, str(path))
     if not isinstance(data, dict):
         found = "is empty" if data is None else "is not a mapping of keys to values"
         raise InputError(f"{path}:1: {found}; a config needs at least `problem:` and `solvers:`")

@@ -9,7 +9,8 @@ from typing import Any
 from soccp_cli.base.encoding import decode
 from soccp_cli.base.errors import InputError
 from soccp_cli.base.options import canonical
-from soccp_cli.results.sheet import Columns, read_sheet
+from soccp_cli.results.conflicts import refuse_conflict
+from soccp_cli.results.sheet import Columns, read_merged_sheet
 
 FORMAT = 1
 RUNS, TRACES, CONFIG, META = "runs.csv", "traces.csv", "config.yaml", "meta.json"
@@ -50,8 +51,10 @@ def find_column(name: str, columns: Iterable[str]) -> str | None:
 def read_meta(folder: Path) -> dict[str, Any]:
     """The folder's meta.json. A newer format is refused."""
     path = folder / META
+    content = decode(path.read_bytes(), path)
+    refuse_conflict(path, content)
     try:
-        meta = json.loads(decode(path.read_bytes(), path))
+        meta = json.loads(content)
     except json.JSONDecodeError as error:
         raise InputError(f"{path}:{error.lineno}: is not valid JSON: {error.msg}") from None
     if not isinstance(meta, dict) or not isinstance(meta.get("format"), int):
@@ -71,24 +74,28 @@ class NewerFormatError(InputError):
     """The folder was written by a later version."""
 
 
-def read_runs(folder: Path, keys: Collection[str]) -> Columns:
-    """The whole rows of runs.csv, each once. `keys` are the config's columns."""
+def read_rows(folder: Path, keys: Collection[str]) -> Columns:
+    """The whole rows of runs.csv, of both sides of a merge. `keys` are the config's columns."""
     path, fixed = folder / RUNS, (*NAMES, *OUTCOME, *LAST)
     if not path.exists():
         return dict.fromkeys((*keys, *fixed), ())
-    columns = read_sheet(path, fixed, (*MEASURES, "repeat", "task"), keys)
+    columns = read_merged_sheet(path, fixed, (*MEASURES, "repeat", "task"), keys)
     columns["status"] = [status.lower() for status in columns["status"]]
-    whole = {}
+    whole = []
     for at, (key, status) in enumerate(zip(columns["key"], columns["status"], strict=True)):
         if _KEY.fullmatch(key) and status in STATUSES:
-            whole[key] = at
+            whole.append(at)
         elif _KEY.fullmatch(key):
             raise InputError(f"{path}: row {at + 1} has the unknown status {status!r}")
         elif status in STATUSES and at < len(columns["key"]) - 1:
             raise InputError(f"{path}: row {at + 1} has the damaged key {key!r}")
-    if len(whole) == len(columns["key"]):
-        return columns
-    return {name: [cells[at] for at in whole.values()] for name, cells in columns.items()}
+    return _taken(columns, whole)
+
+
+def read_runs(folder: Path, keys: Collection[str]) -> Columns:
+    """`read_rows`, with only the last row of each key."""
+    columns = read_rows(folder, keys)
+    return _taken(columns, {key: at for at, key in enumerate(columns["key"])}.values())
 
 
 def read_traces(folder: Path) -> Columns:
@@ -96,5 +103,13 @@ def read_traces(folder: Path) -> Columns:
     path = folder / TRACES
     if not path.exists():
         return dict.fromkeys(TRACE_COLUMNS, ())
-    columns = read_sheet(path, TRACE_COLUMNS)
-    return {name: columns[name] for name in TRACE_COLUMNS}
+    columns = read_merged_sheet(path, TRACE_COLUMNS)
+    points = zip(columns["key"], columns["iteration"], columns["nf"], strict=True)
+    last = {point: at for at, point in enumerate(points)}
+    return _taken({name: columns[name] for name in TRACE_COLUMNS}, last.values())
+
+
+def _taken(columns: Columns, rows: Collection[int]) -> Columns:
+    if len(rows) == len(columns["key"]):
+        return columns
+    return {name: [cells[at] for at in rows] for name, cells in columns.items()}

@@ -175,9 +175,15 @@ class Summary(Options):
         return super().read({"statistic": value} if isinstance(value, str) else value)
 
 
-class _Compared(Options):
+class _Selected(Options):
     where: Where = Field(default_factory=dict)
     """Conditions on the runs: per column a value, a list of values, or bounds like `{above: 1}`."""
+    pool: Annotated[tuple[str, ...], _Many] = ()
+    """Swept keys, or `solver`, over whose values a cell or a point may take its statistic. Any
+    other that the layout does not name gets its own tables or lines, or a note in a claim."""
+
+
+class _Compared(_Selected):
     published: Texts = ()
     """CSV files of a paper's figures, relative to the config. Their columns are matched to ours by
     name; `time` is `cpu_time`, `beta` finds `line_search.beta`, and `solver` may name a method."""
@@ -212,27 +218,37 @@ class Table(_Compared):
         _need_published(self, "extra", self.extra)
 
 
-class Condition(Value):
+class Bounds(Options):
+    """Limits on a number."""
+
+    above: float | None = None
+    """It must be greater than this."""
+    at_least: float | None = None
+    """It must be this or greater."""
+    below: float | None = None
+    """It must be less than this."""
+    at_most: float | None = None
+    """It must be this or less."""
+
+    def model_post_init(self, _: Any) -> None:
+        if all(getattr(self, bound) is None for bound in BOUNDS):
+            raise OptionError((), f"needs a bound: one of {', '.join(BOUNDS)}")
+
+
+class Condition(Bounds, Value):
     """A value and the bounds that it must keep, in each of some cells."""
 
     each: Keys = ()
     """Test a cell for each combination of these keys; by default all the runs as one."""
-    above: float | None = None
-    """The value must be greater than this."""
-    at_least: float | None = None
-    """The value must be this or greater."""
-    below: float | None = None
-    """The value must be less than this."""
-    at_most: float | None = None
-    """The value must be this or less."""
     cells: Literal["all", "most"] = "all"
     """How many cells must keep the bounds. `most` is more than half."""
+    min_solved: float = Field(0.0, ge=0, le=1)
+    """A cell also misses if less than this share of its runs succeeded."""
 
     def model_post_init(self, context: Any) -> None:
-        super().model_post_init(context)
+        Value.model_post_init(self, context)
         _need_numbers(self)
-        if all(getattr(self, bound) is None for bound in BOUNDS):
-            raise OptionError((), f"needs a bound: one of {', '.join(BOUNDS)}")
+        Bounds.model_post_init(self, context)
 
 
 class Claim(_Compared):
@@ -241,7 +257,11 @@ class Claim(_Compared):
     title: Text
     """The statement."""
     tests: Annotated[tuple[Condition, ...], _Many]
-    """It holds if all of these do."""
+    """It holds if all of these do, unless `cells` is given."""
+    cells: int | None = Field(None, ge=1)
+    """Count the cells of all the tests together: at least this many must keep their bounds."""
+    geomean: Annotated[Bounds | None, BeforeValidator(Bounds.read)] = None
+    """Bounds that the geometric mean of all those cells' values must keep too."""
     min_runs: int = Field(1, ge=1)
     """With fewer runs than this behind a cell, the verdict is `too few runs`."""
     expect: Literal["holds", "fails", "either"] = "holds"
@@ -256,7 +276,7 @@ class Claim(_Compared):
         _need_published(self, "tests", self.tests)
 
 
-class Figure(Options):
+class Figure(_Selected):
     """A plot."""
 
     title: Text
@@ -264,8 +284,6 @@ class Figure(Options):
     kind: Literal["profile", "convergence", "sweep"]
     """`profile`: a Dolan-Moré profile of `value`. `convergence`: the residual of each run against
     `x`, which needs `trace: true`. `sweep`: `value` against the key `x`."""
-    where: Where = Field(default_factory=dict)
-    """Conditions on the runs."""
     lines: Keys = (Key(key="solver"),)
     """The keys that tell the lines apart."""
     value: Value = Value()

@@ -10,6 +10,7 @@ from soccp_cli.base.encoding import decode
 from soccp_cli.base.errors import InputError
 from soccp_cli.base.options import canonical
 from soccp_cli.results.cells import text
+from soccp_cli.results.conflicts import refuse_conflict, versions
 from soccp_cli.results.numerals import restore_numbers
 
 Columns = dict[str, Sequence[str]]
@@ -31,6 +32,35 @@ def read_sheet(
     in it. The `numeric` columns may hold nothing but numbers.
     """
     content = decode(path.read_bytes(), path)
+    refuse_conflict(path, content)
+    return _columns(path, content, required, numeric, names)
+
+
+def read_merged_sheet(
+    path: Path,
+    required: Collection[str],
+    numeric: Collection[str] = (),
+    names: Collection[str] = (),
+) -> Columns:
+    """`read_sheet`, but of a file with a merge conflict it gives the rows of each side in turn."""
+    contents = versions(decode(path.read_bytes(), path))
+    sides = [_columns(path, content, required, numeric, names) for content in contents]
+    if len(sides) == 1:
+        return sides[0]
+    blanks = [[""] * len(next(iter(side.values()))) for side in sides]
+    return {
+        name: [*sides[0].get(name, blanks[0]), *sides[1].get(name, blanks[1])]
+        for name in sides[0] | sides[1]
+    }
+
+
+def _columns(
+    path: Path,
+    content: str,
+    required: Collection[str],
+    numeric: Collection[str],
+    names: Collection[str],
+) -> Columns:
     if not content.strip():
         raise InputError(f"{path}: is empty")
     spelling = {_folded(name): name for name in (*names, *numeric, *required)}
@@ -46,6 +76,11 @@ def read_sheet(
     for number, row in rows:
         if row == found:
             continue
+        if required and all(name in row for name in required):
+            raise InputError(
+                f"{path}:{number}: has a second header, as when git merges the rows of two "
+                "configs; restore one side's file"
+            )
         if any(row[len(header) :]):
             raise InputError(f"{path}:{number}: has {len(row)} cells for {len(header)} columns")
         if len(row) < len(header) and not content.endswith("\n") and number > content.count("\n"):
@@ -64,7 +99,7 @@ def read_sheet(
 
 def _separator(content: str) -> str:
     """The separator that splits one of the first lines into the most names."""
-    top = content.split("\n", _LINES_ABOVE_HEADER)[:_LINES_ABOVE_HEADER]
+    top = content.lstrip("\n").split("\n", _LINES_ABOVE_HEADER)[:_LINES_ABOVE_HEADER]
 
     def most_names(separator: str) -> int:
         return max(sum(map(bool, map(_NAME.fullmatch, row.split(separator)))) for row in top)
@@ -88,7 +123,7 @@ def _header(
 ) -> list[str]:
     """Skips a title, a comment or Excel's `sep=` line."""
     missing = set(required)
-    for number, row in rows:
+    for number, (_, row) in enumerate(rows, 1):
         lacks = set(required) - set(map(_folded, row))
         if not lacks and sum(map(bool, row)) > 1 and not row[0].startswith("#"):
             return row

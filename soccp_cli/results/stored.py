@@ -1,5 +1,6 @@
 """A results folder, read back. This needs neither the solvers nor the plug-ins that filled it."""
 
+import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +14,7 @@ from soccp_cli.results import folder as layout
 from soccp_cli.results.cells import text
 from soccp_cli.results.document import Document, read_document
 from soccp_cli.results.layouts import Claim, Figure, Table
+from soccp_cli.results.membership import rows_of_plan
 from soccp_cli.results.numerals import is_numeric
 from soccp_cli.results.sheet import Columns, read_sheet
 
@@ -40,10 +42,24 @@ class Stored:
     tables: tuple[Table, ...]
     claims: tuple[Claim, ...]
     figures: tuple[Figure, ...]
+    left_out: str
+    """A sentence on the rows of runs.csv that are not of this plan, if there are any."""
 
-    def published(self, path: str) -> pd.DataFrame:
-        """The published figures that a table or claim of this folder names."""
-        return _frame(read_sheet(self.folder / layout.PUBLISHED / Path(path).name))
+    @property
+    def unfinished(self) -> str:
+        """A sentence that says so, if planned runs are missing."""
+        if len(self.runs) >= self.planned:
+            return ""
+        return f"{self.name} is unfinished: {len(self.runs)} of {self.planned} runs are stored."
+
+    @property
+    def caveats(self) -> list[str]:
+        """What whoever reads anything made of these runs has to know."""
+        return list(filter(None, (self.left_out, self.unfinished)))
+
+    def published(self, path: str, texts: Collection[str] = ()) -> pd.DataFrame:
+        """The published figures that a table or claim names. The columns `texts` stay text."""
+        return _frame(read_sheet(self.folder / layout.PUBLISHED / Path(path).name), texts)
 
     def traces(self) -> pd.DataFrame:
         """The histories of the rows that have one: key, iteration, nf, residual and cpu_time."""
@@ -52,7 +68,7 @@ class Stored:
 
 
 def find_results(path: str | Path) -> list[Stored]:
-    """The experiment in a folder, or those in its subfolders by name."""
+    """The experiment in a folder, or those in its subfolders, by their `order` and by name."""
     path = Path(path)
     if path.is_file() and path.name == layout.RUNS:
         path = path.parent
@@ -68,16 +84,22 @@ def find_results(path: str | Path) -> list[Stored]:
     folders = [f for f in folders if (f / layout.META).exists() or (f / layout.RUNS).exists()]
     if not folders:
         raise InputError(f"{path}: holds no results; make some with `soccp run`")
-    return [_read(folder) for folder in folders]
+    return sorted(map(_read, folders), key=_place)
+
+
+def _place(stored: Stored) -> float:
+    order = stored.config.get("order")
+    return order if isinstance(order, int | float) else math.inf
 
 
 def _read(folder: Path) -> Stored:
     meta = layout.read_meta(folder)
     document = read_document(folder / layout.CONFIG)
     config, keys = document.data, tuple(map(str, meta["keys"]))
-    runs = _frame(layout.read_runs(folder, keys), layout.TEXT_COLUMNS)
-    if missing := [key for key in keys if key not in runs]:
+    rows = _frame(layout.read_rows(folder, keys), layout.TEXT_COLUMNS)
+    if missing := [key for key in keys if key not in rows]:
         raise InputError(f"{folder / layout.RUNS}: has no column {missing[0]}")
+    runs, left_out = rows_of_plan(rows, config, meta["planned"], folder / layout.RUNS)
     name = str(config.get("name") or folder.name)
     return Stored(
         name=name,
@@ -92,6 +114,7 @@ def _read(folder: Path) -> Stored:
         tables=_layouts(document, "tables", Table),
         claims=_layouts(document, "claims", Claim),
         figures=_layouts(document, "figures", Figure),
+        left_out=left_out,
     )
 
 
@@ -118,4 +141,7 @@ def _series(cells: Sequence[str], is_text: bool) -> "pd.Series[Any]":
     truths = {"true": True, "false": False, "": None}
     if not is_text and {item.lower() for item in set(cells)} <= truths.keys():
         return pd.Series([truths[item.lower()] for item in cells])
-    return pd.Series([text(item) for item in cells], dtype=str)
+    numerals = {} if is_text else {c: float(c) for c in set(cells) if c and is_numeric([c])}
+    return pd.Series(
+        [numerals.get(item, text(item)) for item in cells], dtype=object if numerals else str
+    )

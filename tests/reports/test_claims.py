@@ -93,3 +93,24 @@ def test_only_a_claim_that_is_expected_to_hold_sets_the_exit_code(
     )
     result = soccp("check", stored.folder)
     assert (result.exit_code, shown in result.stdout) == (code, True)
+
+
+@pytest.mark.parametrize(
+    ("claim", "outcome"),
+    [
+        ({"cells": 5}, "holds"),
+        ({"cells": 6}, "fails"),
+        ({"cells": 7}, "too few runs"),
+        ({"cells": 5, "geomean": {"above": 0.55, "below": 0.551}}, "holds"),  # of 1/2, 1 and 1/3
+        ({"cells": 5, "geomean": {"at_most": 0.5}}, "fails"),
+    ],
+)
+def test_the_cells_of_several_tests_are_counted_and_averaged_together(verdict, claim, outcome):
+    tests = [A_OVER_B | {"each": "problem", bound: 1} for bound in ("below", "at_most")]
+    assert verdict(tests, **claim).outcome == outcome
+
+
+def test_a_cell_with_too_few_solved_runs_misses(verdict):
+    runs = [run | {"status": "stalled"} if run["nf"] == 30 else run for run in RUNS]
+    assert verdict(A_OVER_B | {"below": 1, "min_solved": 0.6}, runs).outcome == "holds"
+    assert verdict(A_OVER_B | {"below": 1, "min_solved": 0.7}, runs).outcome == "fails"

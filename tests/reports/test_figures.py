@@ -45,10 +45,11 @@ def test_a_profile_compares_solvers_at_the_same_setting(plot):
     assert points(found) == {"a": ([1], [1]), "b": ([1, 2], [0, 1])}
 
 
-def test_a_profile_needs_to_be_told_what_to_do_with_a_solvers_own_sweep(plot):
+def test_a_profile_has_a_line_for_each_value_of_a_solvers_own_sweep_or_their_best(plot):
     runs = [{"cpu_time": 2}, *({"solver": "b", "tol": t, "cpu_time": t} for t in (8, 4))]
+    assert list(points(plot(runs, ["tol"], kind="profile"))) == ["a", "b, tol = 8", "b, tol = 4"]
     with pytest.raises(InputError, match="b has several runs of one problem"):
-        plot(runs, ["tol"], kind="profile")
+        plot(runs, ["tol"], kind="profile", pool="tol")
     assert points(plot(runs, ["tol"], kind="profile", value={"best": True}))["b"][0] == [1, 2]
 
 

@@ -7,7 +7,7 @@ import pytest
 from markdown_it import MarkdownIt
 from rich.cells import cell_len
 
-from soccp_cli.reports.latex import escape_latex
+from soccp_cli.reports.latex_text import escape_latex
 
 needs_latex = pytest.mark.skipif(
     not (shutil.which("pdflatex") and shutil.which("pdftotext")), reason="LaTeX is not installed"
@@ -147,3 +147,28 @@ def test_a_run_that_has_stored_nothing_yet_says_so(store, soccp, style):
     result = soccp("table", store([], missing=5).folder, "--format", style)
     assert result.exit_code == 0
     assert "0 of 5 runs" in result.output
+
+
+@pytest.mark.parametrize(
+    ("text", "latex"),
+    [
+        ("x ∉ K", r"x ${\notin}$ K"),
+        ("≰ ≮", r"${\not\leq}$ ${\not<}$"),
+        ("Wałęsa", r"Wa\l{}{\fontencoding{T1}\selectfont\k{e}}sa"),
+        ("ễ ệ λ̂", r"$\tilde{\hat{\textrm{e}}}$ \d{\^{e}} $\hat{\lambda}$"),
+        ("1½", r"1$\frac{1}{2}$"),
+        ("∄ ơ", "{[}U+2204{]} {[}U+01A1{]}"),
+    ],
+)
+def test_latex_drops_no_stroke_or_accent(text, latex):
+    assert escape_latex(text) == latex
+
+
+def test_a_note_opens_no_list_or_rule_in_markdown(store, soccp):
+    notes = ["1. first", "2) second", "---", "- x", "+ y", "# z", "> w", "===", "1.5 s", "___"]
+    claim = {"title": "C", "notes": notes, "tests": {"below": 2}}
+    folder = store([{}], tables={"title": "T", "notes": notes}, claims=claim).folder
+    for command in (["table"], ["check"]):
+        tokens = MarkdownIt().parse(soccp(*command, folder, "--format", "markdown").stdout)
+        shown = ["".join(c.content for c in t.children) for t in tokens if t.type == "inline"]
+        assert [text for text in shown if text in notes] == notes

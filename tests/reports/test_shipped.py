@@ -1,6 +1,6 @@
 import pytest
 
-from soccp_cli.reports.tables import build_table
+from soccp_cli.reports.tables import build_tables
 from soccp_cli.results.stored import find_results
 
 # The paper's own cells, in the first row of each table and in the order of its columns.
@@ -17,6 +17,12 @@ FIRST_ROWS = {
     "expC": {
         "Table 5.": ["7.95e-5", "201.3", "7.64", "8.76e-5", "167.5", "10.58"],
         "Table 6.": ["75", "8.42", "198", "21.9"],
+    },
+    "reconstruction": {
+        "Table R1.": ["21693", "69.68", "6716", "21.71", "4201", "15.31", "5608", "21.89"],
+        "Table R3.": ["597", "0.76", "369", "1.1"],
+        "Table R5.": ["7.95e-5", "201.3", "7.64", "8.76e-5", "167.5", "10.58"],
+        "Table R6.": ["75", "8.42", "198", "21.9"],
     },
     "tang": {"Table 1.": ["8.0", "0.066", "8.1", "0.066"], "Table 2.": ["11.0", "0.106"]},
 }
@@ -36,9 +42,9 @@ def test_the_stored_runs_meet_the_papers_figures_and_keep_their_claims(root, soc
     (stored,) = find_results(folder)
     for start, expected in FIRST_ROWS[name].items():
         (table,) = (table for table in stored.tables if table.title.startswith(start))
-        paper = [c for c in build_table(stored, table, published=True).columns if c.is_paper]
+        paper = [c for c in build_tables(stored, table, published=True)[0].columns if c.is_paper]
         assert [column.cells[0].text for column in paper] == expected
         assert all(cell.text for column in paper for cell in column.cells)
-    result = soccp("check", folder)
+    result = soccp("check", folder, "--strict")
     assert result.exit_code == 0
     assert "too few runs" not in result.stdout

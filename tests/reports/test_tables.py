@@ -4,7 +4,7 @@ from soccp_cli.base.errors import InputError
 from soccp_cli.driver.result import Status
 from soccp_cli.reports.cells import write_number
 from soccp_cli.reports.defaults import tables_of
-from soccp_cli.reports.tables import build_table
+from soccp_cli.reports.tables import build_tables
 
 PAPER = {"p.csv": "cones,solver,nf,time\n1,descent,50,175.9\n2,descent,400,1.25\n1,other,7,7\n"}
 
@@ -14,7 +14,7 @@ def table(store):
     def build(runs, beside=False, keys=(), missing=0, papers=None, **layout):
         layout |= {"title": "T", "published": list(papers or ())}
         stored = store(runs, keys, missing, papers, tables=[layout])
-        return build_table(stored, stored.tables[0], beside)
+        return build_tables(stored, stored.tables[0], beside)[0]
 
     return build
 
@@ -166,7 +166,7 @@ def test_an_unfinished_run_says_so_and_may_lack_a_column(table):
 def test_a_config_without_tables_gets_a_row_for_each_setting_and_solver(store):
     runs = [run | {"scale": w} for w in (1, 10) for run in timed("a", 1, 3) + timed("b", 2, -1)]
     stored = store(runs, keys=["scale"])
-    rows = body(build_table(stored, tables_of(stored)[0]))
+    rows = body(build_tables(stored, tables_of(stored)[0])[0])
     assert [row[:3] for row in rows] == [
         ["1", "a", "2/2"], ["1", "b", "1/2"], ["10", "a", "2/2"], ["10", "b", "1/2"],
     ]  # fmt: skip
@@ -193,10 +193,17 @@ def test_conditions_names_and_a_papers_solvers_ignore_letter_case_and_dashes(sto
         "published": "paper.csv",
     }
     stored = store(rows, tables=table, papers={"paper.csv": "solver,nf\nMY_WAY,8\n"})
-    assert body(build_table(stored, stored.tables[0], True)) == [["Mine", "4", "8", "0.500"]]
+    assert body(build_tables(stored, stored.tables[0], True)[0]) == [["Mine", "4", "8", "0.500"]]
 
 
 def test_a_fact_that_differs_from_one_of_our_columns_only_in_case_is_its_own_column(store):
     table = {"title": "T", "values": ["n", "N", "Gap"]}
     stored = store([{"n": 6, "N": 2, "gap": 0.5, "Gap": 3}], tables=table)
-    assert body(build_table(stored, stored.tables[0])) == [["6", "2", "3"]]
+    assert body(build_tables(stored, stored.tables[0])[0]) == [["6", "2", "3"]]
+
+
+def test_a_bare_number_that_two_labels_spell_is_refused(table):
+    runs = [{"version": "1.1"}, {"version": "1.10"}]
+    assert body(table(runs[1:], keys=["version"], where={"version": 1.1}, values="nf")) == [["1"]]
+    with pytest.raises(InputError, match=r"could mean 1\.1 or 1\.10; put it in quotes"):
+        table(runs, keys=["version"], where={"version": 1.1})

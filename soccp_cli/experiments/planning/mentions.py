@@ -61,6 +61,8 @@ def _mentions(item: object, place: Place) -> Iterator[Mention]:
             at = (*place, field)
             if field == "of" and isinstance(item, Measure | Summary):
                 yield from ((at, name, None) for name in listed(value))
+            elif field == "pool":
+                yield from ((at, name, None) for name in value)
             elif field in ("where", "among") and isinstance(value, Mapping):
                 yield from (((*at, name), name, wanted) for name, wanted in value.items())
             elif not (field == "x" and isinstance(item, Figure) and item.kind != "sweep"):

@@ -16,7 +16,7 @@ from soccp_cli.experiments.planning.mentions import doubts
 from soccp_cli.experiments.planning.orders import Recipe, Setup, Source
 from soccp_cli.experiments.planning.plugins import load_plugin
 from soccp_cli.experiments.planning.provenance import Provenance
-from soccp_cli.experiments.planning.resolved import Resolved, resolve
+from soccp_cli.experiments.planning.resolved import Resolved, published_columns, resolve
 from soccp_cli.experiments.planning.selection import Selection
 from soccp_cli.experiments.planning.sources import Files, short_names
 from soccp_cli.experiments.planning.variations import (
@@ -97,6 +97,8 @@ class _Planner:
         self.axes = keys.sweep(config.sweep, ("sweep",))
         self.own = {e.label: keys.sweep(e.sweep, (*e.place, "sweep")) for e in experiment.entries}
         keys.columns.setdefault(("scale",), "scale")
+        for name in published_columns(experiment):
+            keys.record(name)
         self.selections = {entry.label: Selection(entry, keys) for entry in experiment.entries}
         self.identities: dict[str, Any] = {}
         self._refuse_clashes()

@@ -1,5 +1,6 @@
 """The config as a results folder keeps it: defaults filled in, and no absolute path."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -47,8 +48,6 @@ def resolve(experiment: Experiment, choices: Choices) -> Resolved:
                     paths = [_published(experiment, written) for written in layout.published]
                 item["published"] = [f"{PUBLISHED}/{_name(path, files)}" for path in paths]
             data[key].append(item)
-    for path in files:
-        read_sheet(path)
     text = yaml.dump(
         data,
         Dumper=_Dumper,
@@ -58,6 +57,15 @@ def resolve(experiment: Experiment, choices: Choices) -> Resolved:
         width=100,
     )
     return Resolved(text, {name: path.read_bytes() for path, name in files.items()})
+
+
+def published_columns(experiment: Experiment) -> Iterator[str]:
+    """The columns of the published files, after `rename`."""
+    for key in ("tables", "claims"):
+        for index, layout in enumerate(getattr(experiment.config, key)):
+            with experiment.document.at(key, index, "published"):
+                paths = [_published(experiment, written) for written in layout.published]
+            yield from (layout.rename.get(n, n) for path in paths for n in read_sheet(path))
 
 
 def _published(experiment: Experiment, written: str) -> Path:

@@ -12,7 +12,7 @@ from soccp_cli.experiments.planning.privacy import without_folders
 from soccp_cli.experiments.reading.config import sweep_axes
 from soccp_cli.results.cells import cell, text
 from soccp_cli.results.document import Place, folded
-from soccp_cli.results.folder import LAST, NAMES, OUTCOME
+from soccp_cli.results.folder import LAST, NAMES, OUTCOME, find_column
 
 PROBLEM, SOLVER, LABEL = "problem", "solver", ("label",)
 OF_PROBLEMS = (PROBLEM, "seed", "repeats")
@@ -76,6 +76,16 @@ class Keys:
             taken = name in self.columns.values()
             self.columns[target] = ".".join(target) if taken else name
         return target
+
+    def record(self, name: str) -> None:
+        """Give a column to the generator's option of this name, if there is one and it lacks that.
+
+        A published file states its experiment in such columns, and is then matched on them.
+        """
+        target = (PROBLEM, *folded(tuple(name.split("."))))
+        is_plain = [t for t in self._targets if t[: len(target)] == target] == [target]
+        if is_plain and not find_column(name, [*self.columns.values(), *_RESERVED, "n"]):
+            self.columns.setdefault(target, canonical(name))
 
     def resolve(self, written: str, place: Place) -> Path:
         """A whole path is preferred to the end of one, and a setting to an option."""

@@ -36,6 +36,8 @@ class Config(Options):
     """The heading of the report."""
     description: str = ""
     """A paragraph under that heading."""
+    order: float | None = None
+    """Its place among the experiments of a folder: the lowest first, and those without one last."""
     seed: int = Field(0, ge=0)
     """With the generator's options and the repeat, it decides each random problem."""
     plugins: Annotated[tuple[str, ...], Many] = ()
