@@ -19,12 +19,15 @@ from tabulate import tabulate
 from soccp_cli import InputError
 from soccp_cli.results.stored import Stored, find_results
 
-# Our name for each variant: its label in the configs, and the paper's method.
+# Our name for each variant: its label in the configs, and the paper's method. The fits are those of
+# configs/reconstruction.yaml.
 VARIANTS = {
     "printed": ("descent", "descent"),
     "blended": ("blended", "descent"),
+    "descent fit": ("descent", "descent"),
     "identity": ("lbfgs", "lbfgs"),
     "scaled": ("scaled", "lbfgs"),
+    "lbfgs fit": ("lbfgs", "lbfgs"),
 }
 # The experiment, the paper's tables, the keys of a row, and how its runs are averaged.
 PARTS = [
@@ -33,6 +36,7 @@ PARTS = [
     ("expB", (4,), ["density", "scale"], fmean),
     ("expC", (5,), ["cones", "scale"], fmean),
 ]
+FIT = "reconstruction"
 FACTOR, ROWS_NEEDED, MEAN_FACTOR = 3, 11, 2
 
 
@@ -51,7 +55,7 @@ class Cell(NamedTuple):
 class Row(NamedTuple):
     tables: str
     name: str
-    solvable: int
+    solvable: dict[str, int]
     paper: dict[str, Cell]
     ours: dict[str, Cell]
 
@@ -59,7 +63,7 @@ class Row(NamedTuple):
         return self.ours[variant].nf / self.paper[VARIANTS[variant][1]].nf
 
     def reproduced(self, variant: str) -> bool:
-        enough = 2 * self.ours[variant].solved >= self.solvable
+        enough = 2 * self.ours[variant].solved >= self.solvable[variant]
         return enough and 1 / FACTOR <= self.ratio(variant) <= FACTOR
 
 
@@ -75,30 +79,38 @@ class Verdict(NamedTuple):
 
 def read_rows(path: str) -> list[Row]:
     found = {stored.name: stored for stored in find_results(path)}
-    if missing := sorted({name for name, *_ in PARTS} - found.keys()):
+    if missing := sorted({FIT, *(name for name, *_ in PARTS)} - found.keys()):
         raise InputError(f"{path}: has no results of {missing[0]}; make them with `soccp run`")
-    return [row for name, *layout in PARTS for row in _rows(found[name], *layout)]
+    return [row for name, *layout in PARTS for row in _rows(found[name], found[FIT], *layout)]
 
 
-def _rows(stored: Stored, tables: tuple[int, ...], keys: list[str], mean) -> Iterator[Row]:
+def _rows(
+    stored: Stored, fit: Stored, tables: tuple[int, ...], keys: list[str], mean
+) -> Iterator[Row]:
     def cell(runs: pd.DataFrame, solver: str) -> Cell:
         own = runs[runs["solver"] == solver]
         solved = own[own["status"] == "solved"] if "status" in own else own
         return Cell(mean(solved["nf"].tolist()) if len(solved) else math.nan, len(solved), len(own))
 
+    def solvable(runs: pd.DataFrame) -> int:
+        infeasible = runs.loc[runs["status"] == "infeasible", "problem"]
+        return runs["problem"].nunique() - infeasible.nunique()
+
     published = pd.concat([stored.published(f"chen-pan-table{table}.csv") for table in tables])
+    published = published.rename(columns={"cones.count": "cones"})
     if "cones" in keys:  # a misprint, which repeats the row above it
         published = published[(published["cones"] != 500) | (published["solver"] != "lbfgs")]
-    runs = stored.runs.rename(columns={"cones.count": "cones"})
+    fitted = fit.runs[fit.runs["label"] == stored.name.removeprefix("exp")]
+    both = [runs.rename(columns={"cones.count": "cones"}) for runs in (stored.runs, fitted)]
     for (first, scale), paper in published.groupby(keys):
-        ours = runs[(runs[keys[0]] == first) & (runs["scale"] == scale)]
-        infeasible = ours.loc[ours["status"] == "infeasible", "problem"]
+        printed, fits = (r[(r[keys[0]] == first) & (r["scale"] == scale)] for r in both)
+        ours = {variant: fits if variant.endswith("fit") else printed for variant in VARIANTS}
         yield Row(
             ", ".join(map(str, tables)),
             (f"m = {first}" if "cones" in keys else f"{100 * first:g}%") + f", w = {scale}",
-            ours["problem"].nunique() - infeasible.nunique(),
+            {variant: solvable(runs) for variant, runs in ours.items()},
             {method: cell(paper, method) for method in ("descent", "lbfgs")},
-            {variant: cell(ours, label) for variant, (label, _) in VARIANTS.items()},
+            {variant: cell(ours[variant], label) for variant, (label, _) in VARIANTS.items()},
         )
 
 
@@ -111,7 +123,7 @@ def verdict(rows: list[Row], variant: str) -> Verdict:
 
 def markdown(rows: list[Row]) -> str:
     def line(table: str, name: str, paper: list[str], ours: list[str]) -> list[str]:
-        return [table, name, paper[0], *ours[:2], paper[1], *ours[2:]]
+        return [table, name, paper[0], *ours[:3], paper[1], *ours[3:]]
 
     body = []
     for row in rows:
@@ -125,7 +137,7 @@ def markdown(rows: list[Row]) -> str:
     }.items():
         body.append(line("", name, ["", ""], cells))
     headers = line("Table", "Row", ["Paper descent", "Paper lbfgs"], list(VARIANTS))
-    alignment = ["left"] * 2 + ["right"] * 6
+    alignment = ["left"] * 2 + ["right"] * 8
     return tabulate(body, headers, "pipe", disable_numparse=True, colalign=alignment)
 
 

@@ -4,6 +4,9 @@ from types import SimpleNamespace
 
 import pytest
 
+from soccp_cli.reports.claims import judge
+from soccp_cli.results.stored import find_results
+
 # Mean Nf of printed, blended, identity and scaled in a separate implementation, on its own draws.
 # The sparser rows are left out: one nearly infeasible problem can move their means tenfold. So is
 # printed at m = 1, where it has 15943: half of those runs reach the limit, and the rest need from
@@ -48,7 +51,10 @@ def shipped(root, script):
 )
 def test_the_criterion_needs_eleven_close_rows_and_no_bias(script, cells, rows, reproduced):
     paper = {"lbfgs": script.Cell(100, 1, 1)}
-    table = [script.Row("", "", 10, paper, {"identity": script.Cell(*c, 10)}) for c in cells]
+    table = [
+        script.Row("", "", {"identity": 10}, paper, {"identity": script.Cell(*c, 10)})
+        for c in cells
+    ]
     verdict = script.verdict(table, "identity")
     assert (verdict.rows, verdict.of, verdict.reproduced) == (rows, 19, reproduced)
 
@@ -59,10 +65,21 @@ def test_the_shipped_results_reproduce_lbfgs_and_not_the_printed_descent(script,
     assert (printed.of, printed.reproduced) == (19, False)
 
 
+def test_the_claims_of_the_reconstruction_agree_with_the_script(root, script, shipped):
+    (stored,) = find_results(root / "results" / "reconstruction")
+    for claim, variant in zip(stored.claims, ("descent fit", "lbfgs fit"), strict=True):
+        count, mean = judge(stored, claim).findings[:2]
+        expected = script.verdict(shipped, variant)
+        assert f"{expected.rows} of {expected.of} do" in count.summary
+        assert f": {expected.mean_ratio:#.3g}," in mean.summary
+        assert (expected.of, expected.reproduced) == (19, True)
+
+
 def test_the_shipped_results_are_within_a_factor_two_of_a_second_implementation(shipped):
     rows = {(row.tables, row.name): row for row in shipped}
     for key, figures in SECOND_IMPLEMENTATION.items():
-        for (variant, cell), figure in zip(rows[key].ours.items(), figures, strict=True):
+        as_printed = [pair for pair in rows[key].ours.items() if not pair[0].endswith("fit")]
+        for (variant, cell), figure in zip(as_printed, figures, strict=True):
             if figure is None:
                 continue
             if math.isnan(figure):

@@ -21,8 +21,8 @@ DENSE, MANY_CONES = (10, 100, 0.1), (100, 20, 0.01)
 
 
 @cache
-def problems(count, size, density):
-    family = SymmetricAffine(cones={"count": count, "size": size}, density=density)
+def problems(count, size, density, draws="uniform"):
+    family = SymmetricAffine(cones={"count": count, "size": size}, density=density, draws=draws)
     return [family.generate(family.stream(2007, 0, repeat)).problem for repeat in range(5)]
 
 
@@ -57,6 +57,14 @@ def test_counts_stay_as_recorded(family, scale, variant, second, recorded):
 @pytest.mark.parametrize(("scale", "published"), [(10, 755), (50, 160), (100, 110)])
 def test_lbfgs_is_within_a_factor_three_of_table_2(scale, published):
     assert 1 / 3 < mean_nf(DENSE, scale, "identity") / published < 3
+
+
+@pytest.mark.parametrize(
+    ("scale", "variant", "published"),
+    [(50, "blended", 248), (100, "blended", 113), (50, "scaled", 160), (100, "scaled", 110)],
+)
+def test_the_reconstruction_is_within_a_factor_three_of_tables_1_and_2(scale, variant, published):
+    assert 1 / 3 < mean_nf((*DENSE, "shifted-normal"), scale, variant) / published < 3
 
 
 def test_a_flat_merit_is_not_solved_far_from_a_solution():

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 from scipy import sparse
 
-from soccp_cli.base.arrays import Indices, Matrix, csr_arrays
+from soccp_cli.base.arrays import Indices, Matrix, Vector, csr_arrays
 from soccp_cli.base.compiled import kernel
 from soccp_cli.base.registry import register
 from soccp_cli.instances.generator import Cones, Generator, Instance
@@ -19,11 +19,12 @@ from soccp_cli.problems.problem import Problem
 _FACTORED_BELOW = 0.1
 _BYTES_PER_NONZERO = 64  # while N is drawn, sorted, copied and transposed
 _VECTORS = 40
+_MEAN, _DEVIATION = -1.0, 2.0  # what MATLAB gives if 2*rand-1 is typed 2*randn-1
 
 
 @register("symmetric-affine")
 class SymmetricAffine(Generator):
-    """M = NN' for a square N; q and the nonzeros of N are uniform on [−1, 1]. May be infeasible."""
+    """Chen and Pan's problems: M = NN' for a sparse square N. A sparse one may be infeasible."""
 
     result_columns = ("density_n", "density_m")
 
@@ -33,13 +34,22 @@ class SymmetricAffine(Generator):
     """The share of nonzero entries."""
     density_of: Literal["N", "M"] = "N"
     """The matrix that has that density: N exactly, or M on average."""
+    draws: Literal["uniform", "shifted-normal"] = "uniform"
+    """`uniform`: q and the nonzeros of N are uniform on [−1, 1], as the paper says. With
+    `shifted-normal`, a fit to its tables, they have mean −1 and standard deviation 2, and N's
+    places are drawn independently, with repeats dropped."""
     factored: bool = True
     """Whether solvers get N, where it is below 10% dense. If not, they get M, as from a user."""
 
     def generate(self, rng: np.random.Generator) -> Instance:
         n = self.cones.dim
-        q = rng.uniform(-1.0, 1.0, n)
-        N = random_sparse(rng, n, self._density_n())
+        if self.draws == "uniform":
+            q = rng.uniform(-1.0, 1.0, n)
+            N = random_sparse(rng, n, self._density_n())
+        else:
+            q = rng.normal(_MEAN, _DEVIATION, n)
+            places = np.unique(rng.integers(0, n * n, round(self._density_n() * n * n)))
+            N = _placed(rng.normal(_MEAN, _DEVIATION, places.size), places, n)
         M = Gram(N)
         rows, columns = csr_arrays(M.N), csr_arrays(M.N.tocsc())
         nonzeros = _product_nonzeros(*rows[:2], *columns[:2], np.full(n, -1))
@@ -70,8 +80,13 @@ class SymmetricAffine(Generator):
 def random_sparse(rng: np.random.Generator, n: int, density: float) -> Matrix:
     """An n by n CSR matrix with round(density·n²) entries, uniform on [−1, 1], at random places."""
     places = np.sort(rng.choice(n * n, round(density * n * n), replace=False, shuffle=False))
+    return _placed(rng.uniform(-1.0, 1.0, places.size), places, n)
+
+
+def _placed(values: Vector, places: Indices, n: int) -> Matrix:
+    """The n by n matrix with these values at these increasing places, counted row by row."""
     pointers = np.searchsorted(places, n * np.arange(n + 1))
-    return sparse.csr_array((rng.uniform(-1.0, 1.0, places.size), places % n, pointers), (n, n))
+    return sparse.csr_array((values, places % n, pointers), (n, n))
 
 
 def _density_m(n: int, density_n: float) -> float:

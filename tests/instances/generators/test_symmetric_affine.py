@@ -62,3 +62,12 @@ def test_the_memory_estimate_is_of_the_right_order(n, density):
 def test_a_density_out_of_range_is_refused(density):
     with pytest.raises(InputError, match="density must be above 0 and at most 1"):
         draw(density=density)
+
+
+def test_the_fitted_draws_are_normal_on_independent_places():
+    family = SymmetricAffine(cones=1000, density=0.08, draws="shifted-normal")
+    made = family.generate(np.random.default_rng(0))
+    assert made.facts["density_n"] == pytest.approx(1 - np.exp(-0.08), rel=0.01)
+    assert (made.problem.q.mean(), made.problem.q.std()) == pytest.approx((-1, 2), abs=0.2)
+    entries = made.problem.M.N.data
+    assert (entries.mean(), entries.std()) == pytest.approx((-1, 2), abs=0.03)
