@@ -11,6 +11,7 @@ from soccp_cli.base.errors import InputError
 
 Vector: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.integer[Any]]
+Mask: TypeAlias = NDArray[np.bool_]
 Index: TypeAlias = Any  # an integer in a kernel, where Python's and NumPy's are one type
 Matrix: TypeAlias = Any  # a C-ordered float64 array, or a CSR array with sorted, distinct indices
 

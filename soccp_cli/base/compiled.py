@@ -14,32 +14,40 @@ from weakref import WeakSet
 
 import numba
 from numba.core import event
+from numba.core.options import DefaultOptions
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": False, "no_cfunc_wrapper": True}
+BORROWING = {"_nrt": False} if hasattr(DefaultOptions, "_nrt") else {}
+
 _PACKAGE = Path(__file__).parent.parent
-_IMPORT = re.compile(r"^from soccp_cli\.([\w.]+) import", re.MULTILINE)
+_COMPILED = re.compile(r"^@(kernel|record|intrinsic)", re.MULTILINE)
+_IMPORT = re.compile(r"^from soccp_cli\.([\w.]+) import (\w*)", re.MULTILINE)
 
 
 @overload
 def kernel(function: Function, /) -> Function: ...
 @overload
-def kernel(*, reorder: bool = ..., inline: bool = ...) -> Callable[[Function], Function]: ...
-def kernel(function: Any = None, /, *, reorder: bool = False, inline: bool = False) -> Any:
+def kernel(
+    *, reorder: bool = ..., inline: bool = ..., borrows: bool = ...
+) -> Callable[[Function], Function]: ...
+def kernel(
+    function: Any = None, /, *, reorder: bool = False, inline: bool = False, borrows: bool = False
+) -> Any:
     """Compile a function on first use, and keep the machine code on disk.
 
     `reorder` lets sums be reassociated, and so vectorised; NaN and inf keep their meaning. Leave it
     off where a formula is arranged to avoid cancellation. `inline` is for small per-block helpers.
+    `borrows` is for a kernel that allocates nothing and returns no array: it then counts no
+    references, which matters where it is given records with many arrays.
     """
     if function is None:
-        return partial(kernel, reorder=reorder, inline=inline)
-    compiled = numba.njit(
-        function,
-        error_model="numpy",
-        fastmath={"reassoc", "contract", "nsz"} if reorder else False,
-        forceinline=inline,
-        no_cfunc_wrapper=True,
-    )
+        return partial(kernel, reorder=reorder, inline=inline, borrows=borrows)
+    options = OPTIONS | {"forceinline": inline} | (BORROWING if borrows else {})
+    if reorder:
+        options["fastmath"] = {"reassoc", "contract", "nsz"}
+    compiled = numba.njit(function, **options)
     # numba tries the install folder, then the user's cache folder. With neither, compile each time.
     with suppress(RuntimeError, OSError):
         compiled.enable_caching()
@@ -79,9 +87,10 @@ def _digest(path: Path) -> str:
     """A digest of a source file and of the kernel files that it imports, directly or not."""
     source = path.read_text(encoding="utf-8")
     digest = hashlib.sha256(source.encode())
-    for module in _IMPORT.findall(source):
-        other = _PACKAGE.joinpath(*module.split(".")).with_suffix(".py")
-        if other.is_file() and "@kernel" in other.read_text(encoding="utf-8"):
+    for module, name in _IMPORT.findall(source):
+        place = _PACKAGE.joinpath(*module.split("."))
+        other = (place / name if place.is_dir() else place).with_suffix(".py")
+        if other.is_file() and _COMPILED.search(other.read_text(encoding="utf-8")):
             digest.update(_digest(other).encode())
     return digest.hexdigest()
 

@@ -15,6 +15,7 @@ from soccp_cli.linalg.operators import Operator
 from soccp_cli.problems.accuracy import Checks
 from soccp_cli.problems.affine import Affine, Normalised
 from soccp_cli.problems.problem import Problem
+from soccp_cli.problems.program import Program
 
 
 class Run:
@@ -79,10 +80,11 @@ class Run:
     @cached_property
     def M(self) -> Operator:
         """The matrix of an affine problem. Its products are not counted."""
-        if self.termination.stop.rule == "residual" and isinstance(self.checks, Normalised):
-            return self.checks.M
         assert isinstance(self.problem, Affine)
-        return self.problem.operator()
+        if self.termination.stop.rule != "residual" or isinstance(self.problem, Program):
+            return self.problem.operator()
+        assert isinstance(self.checks, Normalised)
+        return self.checks.M
 
     @property
     def checks(self) -> Checks:

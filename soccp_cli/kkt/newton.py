@@ -104,7 +104,7 @@ class NewtonSystems:
 
 def _normal_equations(program: Program) -> NormalEquations | None:
     """They suit a program in the plain form Ax = b, x in K, whose A is dense."""
-    if program.variables.free or program.rows.sizes.size:
+    if program.P is not None or program.variables.free or program.rows.sizes.size:
         return None
     A, (m, n) = program.A, program.A.shape
     if m == 0 or m + n <= _SMALL_PROGRAM or program.M.nnz < 2 * _DENSE_FROM * m * n:

@@ -4,6 +4,7 @@ Such a scaling keeps the cone, so z solves (M, q) exactly when z/d solves (dMd, 
 by a number changes d but not dMd.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,14 @@ from scipy.sparse.linalg import LinearOperator
 
 from soccp_cli.base.arrays import Indices, Matrix, Vector, csr_arrays
 from soccp_cli.base.compiled import kernel
-from soccp_cli.cones.cone import Cone
+from soccp_cli.cones.cone import Cone, project
+from soccp_cli.linalg.csr import Csr
 from soccp_cli.linalg.gram import Gram
 
 _MAX_PASSES = 12
 _DIAGONAL_SLACK = 30.0  # how far an entry may exceed its cones' mean diagonals and leave them be
 _RUIZ_SLACK = 1.5
+_BOUNDARY_WIDTH = 1e-7
 _PROBES, _PROBE_SLACK = 4, 20.0
 
 
@@ -43,6 +46,19 @@ def equilibrate(M: Any, cone: Cone) -> Vector:
         if largest.max() < _RUIZ_SLACK and largest[largest > 0.0].min() > 1.0 / _RUIZ_SLACK:
             break
     return d
+
+
+def equilibrate_program(M: Csr, cone: Cone, signs: Vector) -> tuple[Vector, float]:
+    """d for the M of a program, whose variables have the sign 1; and the largest entry of dPd."""
+    d = np.empty(cone.dim)
+    _start_from_curvature(*M, signs, d)
+    return d, ruiz(*M, cone.offsets, d, np.empty(cone.dim), _MAX_PASSES)
+
+
+def balanced(d: Vector, q: Vector, cone: Cone, signs: Vector, curvature: float) -> Vector:
+    """d with x scaled up and y down, which leaves A alone, so that x and y have the same size."""
+    factor = balance(cone.offsets, signs, d, q, curvature, np.empty(d.size))
+    return d * np.where(signs > 0.0, factor, 1.0 / factor)
 
 
 def _by_probing(M: LinearOperator, cone: Cone) -> Vector:
@@ -136,3 +152,94 @@ def _dense_largest(M: Matrix, d: Vector, out: Vector) -> None:
             largest = max(largest, bits[column])
             out_bits[column] = max(out_bits[column], bits[column])
         out_bits[row] = max(out_bits[row], largest)
+
+
+@kernel
+def _start_from_curvature(
+    pointers: Indices, columns: Indices, values: Vector, signs: Vector, d: Vector
+) -> None:
+    """One factor for x and its inverse for y, which undo the unit of a quadratic cost."""
+    logs, count = 0.0, 0
+    for row in range(d.size):
+        for k in range(pointers[row], pointers[row + 1] if signs[row] > 0.0 else pointers[row]):
+            if columns[k] == row:
+                logs, count = logs + math.log(abs(values[k])), count + 1
+    factor = math.exp(-0.5 * logs / count) if count else 1.0
+    for row in range(d.size):
+        d[row] = factor if signs[row] > 0.0 else 1.0 / factor
+
+
+@kernel
+def ruiz(
+    pointers: Indices,
+    columns: Indices,
+    values: Vector,
+    offsets: Indices,
+    d: Vector,
+    largest: Vector,
+    passes: int,
+) -> float:
+    """Ruiz's passes from the given d, where |M| is symmetric. Returns the largest diagonal entry.
+
+    A row with one entry, such as a bound, can match any scale. It has no say, and is fitted last.
+    """
+    single = np.zeros(d.size, np.bool_)
+    for row in range(d.size):
+        if pointers[row + 1] - pointers[row] == 1:
+            other = columns[pointers[row]]
+            single[row] = pointers[other + 1] - pointers[other] > 1
+    for block in range(offsets.size - 1):
+        for row in range(offsets[block], offsets[block + 1]):
+            single[row] &= offsets[block + 1] - offsets[block] == 1
+    for row in range(d.size):
+        d[row] = 0.0 if single[row] else d[row]
+    for _ in range(passes):
+        for row in range(d.size):
+            size = 0.0
+            for k in range(pointers[row], pointers[row + 1]):
+                size = max(size, abs(values[k]) * d[columns[k]])
+            largest[row] = size * d[row]
+        _spread(offsets, largest, False)
+        settled = True
+        for row in range(d.size):
+            size = largest[row] if largest[row] > 0.0 else 1.0
+            d[row] /= math.sqrt(size)
+            settled &= 1.0 / _RUIZ_SLACK < size < _RUIZ_SLACK
+        if settled:
+            break
+    diagonal = 0.0
+    for row in range(d.size):
+        if single[row]:
+            d[row] = 1.0 / (abs(values[pointers[row]]) * d[columns[pointers[row]]])
+        for k in range(pointers[row], pointers[row + 1]):
+            if columns[k] >= row:
+                diagonal = max(diagonal, abs(values[k]) * d[row] ** 2 if columns[k] == row else 0.0)
+                break
+    return diagonal
+
+
+@kernel
+def balance(
+    offsets: Indices, signs: Vector, d: Vector, q: Vector, curvature: float, scratch: Vector
+) -> float:
+    """The factor for x, whose inverse is for y. x is about as large as b, and y as c or Px.
+
+    Each side weighs what z = 0 violates; or all its data, if they lie on a boundary or inside.
+    """
+    top = 1e-300
+    for i in range(d.size):
+        scratch[i] = -d[i] * q[i]
+        top = max(top, abs(scratch[i]))
+    costs = bounds = all_costs = all_bounds = 0.0
+    for i in range(d.size):
+        scratch[i] /= top
+        all_costs += scratch[i] ** 2 if signs[i] > 0.0 else 0.0
+        all_bounds += 0.0 if signs[i] > 0.0 else scratch[i] ** 2
+    project(offsets, scratch, scratch)
+    for i in range(d.size):
+        costs += scratch[i] ** 2 if signs[i] > 0.0 else 0.0
+        bounds += 0.0 if signs[i] > 0.0 else scratch[i] ** 2
+    costs = costs if costs > _BOUNDARY_WIDTH**2 * all_costs else all_costs
+    bounds = bounds if bounds > _BOUNDARY_WIDTH**2 * all_bounds else all_bounds
+    costs = max(costs, bounds * curvature**2)
+    return math.sqrt(math.sqrt(bounds) / math.sqrt(costs)) if costs > 0.0 and bounds > 0.0 else 1.0

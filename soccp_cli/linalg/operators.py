@@ -13,6 +13,7 @@ from scipy.sparse.linalg import LinearOperator
 from soccp_cli.base.arrays import Indices, Matrix, Vector, as_vector, csr_arrays
 from soccp_cli.base.compiled import kernel
 from soccp_cli.base.errors import NotApplicableError
+from soccp_cli.linalg.csr import Csr, csr_magnitudes, csr_product, csr_transposed_product
 from soccp_cli.linalg.gram import Gram
 
 # A sparse product costs about this many times as much per nonzero as a dense one does per entry.
@@ -65,7 +66,7 @@ def operator(M: Any) -> Operator:
         M = M.explicit
     if not sparse.issparse(M):
         return _Dense(M)
-    return _Dense(M.toarray()) if M.nnz * _SPARSE_COST > entries else _Sparse(M)
+    return _Dense(M.toarray()) if M.nnz * _SPARSE_COST > entries else Sparse(Csr(*csr_arrays(M)))
 
 
 def explicit(M: Any) -> Matrix | None:
@@ -124,15 +125,16 @@ class Saddle(Operator):
         self.apply(-x, out)
 
 
-class _Sparse(Operator):
-    def __init__(self, M: Matrix) -> None:
-        self._M = M
-        self._arrays = csr_arrays(M)
-        self.cost = M.nnz + M.shape[0]
+class Sparse(Operator):
+    """A square matrix in compressed rows."""
+
+    def __init__(self, M: Csr) -> None:
+        self._arrays = M
+        self.cost = M.values.size + M.pointers.size
 
     @cached_property
     def symmetric(self) -> bool:
-        return is_symmetric(self._M)
+        return _sparse_symmetric(*self._arrays)
 
     def apply(self, x: Vector, out: Vector) -> None:
         csr_product(*self._arrays, x, out)
@@ -188,51 +190,6 @@ class _MatrixFree(Operator):
             out[:] = as_vector(self._M.rmatvec(x.copy()), "M'·z", out.size, finite=False)
         except NotImplementedError:
             raise NotApplicableError("M is not symmetric, so it needs an rmatvec") from None
-
-
-@kernel
-def csr_product(
-    pointers: Indices, columns: Indices, values: Vector, x: Vector, out: Vector
-) -> None:
-    """out = A·x for a CSR matrix A. Four scalar sums beat vector gathers on all but long rows."""
-    one, two, three, four = np.uint64(1), np.uint64(2), np.uint64(3), np.uint64(4)
-    for row in range(out.size):
-        k, end = np.uint64(pointers[row]), np.uint64(pointers[row + 1])
-        a = b = c = d = 0.0
-        while k + four <= end:
-            a += values[k] * x[columns[k]]
-            b += values[k + one] * x[columns[k + one]]
-            c += values[k + two] * x[columns[k + two]]
-            d += values[k + three] * x[columns[k + three]]
-            k += four
-        while k < end:
-            a += values[k] * x[columns[k]]
-            k += one
-        out[row] = (a + b) + (c + d)
-
-
-@kernel(reorder=True)
-def csr_transposed_product(
-    pointers: Indices, columns: Indices, values: Vector, x: Vector, out: Vector
-) -> None:
-    """out = A'·x for a CSR matrix A."""
-    out[:] = 0.0
-    for row in range(x.size):
-        weight = x[row]
-        for k in range(pointers[row], pointers[row + 1]):
-            out[columns[k]] += values[k] * weight
-
-
-@kernel
-def csr_magnitudes(
-    pointers: Indices, columns: Indices, values: Vector, x: Vector, out: Vector
-) -> None:
-    """out = |A||x| for a CSR matrix A."""
-    for row in range(out.size):
-        total = 0.0
-        for k in range(pointers[row], pointers[row + 1]):
-            total += abs(values[k] * x[columns[k]])
-        out[row] = total
 
 
 @kernel(reorder=True)

@@ -10,7 +10,7 @@ from soccp_cli.base.arrays import Index, Indices, Vector
 from soccp_cli.base.compiled import kernel
 from soccp_cli.linalg.blas import at, gemm
 from soccp_cli.linalg.panels import STRIP, factor_panel, scale_rows
-from soccp_cli.linalg.supernodes import Supernodes
+from soccp_cli.linalg.supernodes import Supernodes, analyse
 
 _BLAS_FROM = 1500  # width·height² of an update; below it the call costs more than it saves
 
@@ -56,6 +56,15 @@ class SparseLDU:
             position, first, below, rows_at, rows, panel_at, self._lower, self._upper,
             self._pivots, self._x, self._strip, rhs, out,
         )  # fmt: skip
+
+
+def is_positive_definite(n: int, rows: Indices, columns: Indices, values: Vector) -> bool:
+    """Whether the symmetric matrix with this triangle has positive pivots only."""
+    analysis = analyse(rows, columns, np.ones(n, np.int64), np.inf)
+    assert analysis is not None
+    factors = SparseLDU(analysis[0], rows, columns, np.zeros(n), symmetric=True)
+    factors.factor(values, 0.0)
+    return bool((factors._pivots > 0.0).all())
 
 
 @kernel(inline=True)

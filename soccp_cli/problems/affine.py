@@ -73,6 +73,11 @@ class Affine(Problem):
         Affine.__init__(other, M, q, cone)
         return other
 
+    @property
+    def storage(self) -> Any:
+        """M as it is kept. An update of the vectors leaves it the same object."""
+        return self.M
+
     def evaluate(self, z: Vector) -> Vector:
         return self.M @ z + self.q
 

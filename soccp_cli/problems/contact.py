@@ -17,7 +17,7 @@ from scipy import sparse
 from soccp_cli.base.arrays import Matrix, Vector, as_matrix, as_vector, csr_arrays
 from soccp_cli.base.errors import InputError
 from soccp_cli.cones.cone import Cone, norm
-from soccp_cli.linalg.operators import csr_magnitudes, csr_product
+from soccp_cli.linalg.csr import csr_magnitudes, csr_product
 from soccp_cli.problems.accuracy import Proof
 from soccp_cli.problems.affine import Affine, Normalised
 from soccp_cli.problems.backward_error import Terms

@@ -35,7 +35,7 @@ class Problem(ABC):
     def __new__(cls, *_: Any, **__: Any) -> Self:
         if cls is Problem:
             raise InputError(
-                "make a problem with Problem.affine, .nonlinear, .socp, .two_map or .general"
+                "make a problem with Problem.affine, .nonlinear, .conic or another constructor"
             )
         return super().__new__(cls)
 
@@ -105,6 +105,36 @@ class Problem(ABC):
             InputError: For a wrong shape, or an entry that is not a finite number.
         """
         return _form("program").Program.checked(c, A, b, Cone(cones, free))
+
+    @staticmethod
+    def conic(
+        c: Any,
+        A: Any,
+        b: Any,
+        P: Any = None,
+        zero: int = 0,
+        nonneg: int = 0,
+        soc: Any = (),
+        constant: float = 0.0,
+    ) -> "Problem":
+        """Minimise x'Px/2 + c'x + constant subject to b − Ax in a cone, as Clarabel and SCS do.
+
+        Args:
+            c, A, b: A vector, a dense or sparse matrix, and a vector. An entry of b that is inf
+                switches a `nonneg` row off.
+            P: A positive semidefinite matrix or its upper triangle, dense or sparse; or None.
+            zero, nonneg: The numbers of leading rows in which b − Ax is 0, and then at least 0.
+            soc: The sizes of the second-order cones that the remaining rows form.
+            constant: A number that is added to the objective.
+
+        Returns:
+            A problem whose result has x, b − Ax as `y`, and as `multipliers` the z of the dual cone
+            with Px + c + A'z = 0.
+
+        Raises:
+            InputError: For a wrong shape, a bad entry, or a P that is not symmetric or not convex.
+        """
+        return _form("conic").Conic.checked(c, A, b, P, zero, nonneg, soc, constant)
 
     @staticmethod
     def two_map(

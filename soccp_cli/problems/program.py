@@ -1,73 +1,142 @@
 """A second-order cone program, as the complementarity problem of its optimality conditions.
 
-    minimise c'x   subject to   x in K_x,   Ax − b in the dual cone of K_y.
+    minimise x'Px/2 + c'x + constant   subject to   x in K_x,   Ax − b in the dual cone of K_y.
 
 The multipliers y lie in K_y, whose free variables belong to the equality rows. The unknown z holds
-x and y, their free parts first, and F holds s = c − A'y and Ax − b in the same places.
+x and y, their free parts first, and F holds s = Px + c − A'y and Ax − b in the same places.
 """
 
+import copy
 import math
+from collections.abc import Mapping
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
 
-from soccp_cli.base.arrays import Matrix, Vector, as_matrix, as_vector
+from soccp_cli.base.arrays import Indices, Matrix, Vector, as_vector
+from soccp_cli.base.compiled import kernel
 from soccp_cli.base.errors import InputError
-from soccp_cli.cones.cone import Cone, norm
-from soccp_cli.linalg.equilibration import equilibrate
-from soccp_cli.linalg.operators import Operator, Saddle
-from soccp_cli.problems.accuracy import Proof
+from soccp_cli.cones.cone import Cone, dot, norm
+from soccp_cli.linalg import csr
+from soccp_cli.linalg.csr import Csr
+from soccp_cli.linalg.equilibration import balanced, equilibrate_program
+from soccp_cli.linalg.operators import Operator, Saddle, Sparse
+from soccp_cli.problems.accuracy import Checks, Proof
 from soccp_cli.problems.affine import Affine, Normalised
 from soccp_cli.problems.backward_error import FLOOR, ROW_SLACK
-from soccp_cli.problems.problem import Point
+from soccp_cli.problems.problem import Point, Problem
+from soccp_cli.problems.updating import Pattern, require_names, rows_within_pattern
 
-_DENSE_FROM = 0.2
-_BOUNDARY_WIDTH = 1e-7
+DENSE_FROM = 0.2
+"""The share of nonzeros in A from which dense products and a dense Schur complement pay."""
 
 
 class Program(Affine):
-    """`variables` is K_x and `rows` is K_y. z[x_at] is x, and z[y_at] is y."""
+    """`variables` is K_x and `rows` is K_y. z[x_at] is x, and z[y_at] is y.
 
-    constant = 0.0
+    A is dense, CSR or a `Csr`. P is a whole symmetric `Csr`, or None for a linear cost.
+    """
 
-    def __init__(self, c: Vector, A: Matrix, b: Vector, variables: Cone, rows: Cone) -> None:
-        self.c, self.A, self.b = c, A, b
-        self.variables, self.rows = variables, rows
-        n, m = variables.dim, rows.dim
-        self.x_at = slice(rows.free, rows.free + n)
-        self.y_at = np.r_[0 : rows.free, rows.free + n : m + n]
-        entries = sparse.coo_array(A)
-        i, j = self.y_at[entries.row], entries.col + rows.free
-        M = sparse.coo_array(
-            (np.r_[entries.data, -entries.data], (np.r_[i, j], np.r_[j, i])), shape=(m + n, m + n)
-        )
-        cone = Cone(np.r_[variables.sizes, rows.sizes], rows.free + variables.free)
-        super().__init__(as_matrix(M, "A"), self.join(c, -b), cone)
+    unbounded_means = "the certificate x is in the cone, keeps the constraints and has c'x < 0"
+    infeasible_means = "the certificate y has -A'y in the dual cone and b'y > 0"
+
+    def __init__(
+        self,
+        c: Vector,
+        A: Matrix,
+        b: Vector,
+        variables: Cone,
+        rows: Cone,
+        P: Csr | None = None,
+        constant: float = 0.0,
+    ) -> None:
+        n, m, equal = variables.dim, rows.dim, rows.free
+        self.variables, self.rows, self.constant = variables, rows, constant
+        self.x_at, self.y_at = slice(equal, equal + n), np.arange(m)
+        self.y_at[equal:] += n
+        self.cone = Cone.of(np.concatenate([variables.sizes, rows.sizes]), equal + variables.free)
+        self.signs = self.join(1.0, -1.0)
+        """diag(signs)·M is symmetric."""
+        self._set_matrices(A, P)
+        self._set_vectors(c, b)
+
+    def _set_matrices(self, A: Matrix, P: Csr | None) -> None:
+        for derived in ("M", "A", "P"):
+            vars(self).pop(derived, None)
+        if not isinstance(A, Csr):
+            self.A, A = A, csr.from_matrix(A)
+        n, self._A, self._P = self.variables.dim, A, P
+        P = P or Csr(np.zeros(n + 1, np.uint32), A.columns[:0], A.values[:0])
+        M = csr.allocate(self.cone.dim, 2 * A.values.size + P.values.size + 1)
+        _assemble(A, csr.transposed(A, n), P, self.rows.free, M)
+        self.entries = csr.trimmed(M)
+        """M, without zeros."""
+
+    def _set_vectors(self, c: Vector, b: Vector) -> None:
+        self.c, self.b, self.q = c, b, self.join(c, -b)
+        self._divisor = 1.0 + norm(self.q)
 
     @staticmethod
     def checked(c: Any, A: Any, b: Any, variables: Cone) -> "Program":  # type: ignore[override]
         """The program with equality rows only, on clean copies of a user's data."""
-        c, b = as_vector(c, "c"), as_vector(b, "b")
-        if c.size == 0:
-            raise InputError("c is empty: a problem needs at least one variable")
+        c, b = as_costs(c), as_vector(b, "b")
         variables.require_dim(c.size, f"c has {c.size} entries")
-        if b.size == 0 and not sparse.issparse(A) and np.size(A) == 0:
-            A = np.zeros((0, c.size))
-        return Program(c, as_matrix(A, "A", (b.size, c.size)), b, variables, Cone([], b.size))
+        entries, dense = read_rows(A, b.size, c.size)
+        program = Program(c, entries, b, variables, Cone.of(np.empty(0, np.int64), b.size))
+        if dense is None:
+            program.pattern = Pattern(*entries[:2])
+        else:
+            program.A = dense
+        return program
+
+    def updated(self, arrays: Mapping[str, Any]) -> Self:
+        require_names(arrays, ("c", "A", "b"))
+        other, c, b = copy.copy(self), self.c, self.b
+        other._set_vectors(
+            as_vector(arrays["c"], "c", c.size) if "c" in arrays else c,
+            as_vector(arrays["b"], "b", b.size) if "b" in arrays else b,
+        )
+        if "A" in arrays:
+            A = rows_within_pattern(arrays["A"], "A", (b.size, c.size), self.pattern)
+            other._set_matrices(A, self._P)
+        return other
+
+    @cached_property
+    def M(self) -> Matrix:
+        return csr.to_scipy(self.entries, self.cone.dim)
+
+    @cached_property
+    def A(self) -> Matrix:
+        """Dense if it was given so, and otherwise CSR."""
+        A = csr.to_scipy(self._A, self.variables.dim).copy()
+        A.eliminate_zeros()
+        return A
+
+    @cached_property
+    def P(self) -> Matrix | None:
+        """The whole of it, in CSR."""
+        return None if self._P is None else csr.to_scipy(self._P, self.variables.dim)
+
+    @property
+    def storage(self) -> Csr:
+        return self.entries
 
     @property
     def size(self) -> int:
         return self.variables.dim
 
-    @property
-    def is_dense(self) -> bool:
-        """Whether A is full enough for dense products and a dense Schur complement."""
-        return 0 < _DENSE_FROM * math.prod(self.A.shape) < self.M.nnz / 2
+    def evaluate(self, z: Vector) -> Vector:
+        F = np.empty(self.q.size)
+        csr.csr_product(*self.entries, self.cone.checked(z), F)
+        F += self.q
+        return F
 
     def operator(self) -> Operator:
-        if not self.is_dense:
-            return super().operator()
+        full = DENSE_FROM * self.variables.dim * self.rows.dim
+        if self._P is not None or not 0 < full < self.entries.values.size / 2:
+            return Sparse(self.entries)
         A = self.A.toarray() if sparse.issparse(self.A) else self.A
         return Saddle(A, self.x_at.start, self.y_at)
 
@@ -78,8 +147,11 @@ class Program(Affine):
         return z
 
     def scaled(self, factor: float) -> Self:
-        other = super().scaled(factor)
-        other.c, other.A, other.b = self.c * factor, self.A * factor, self.b * factor
+        other, A, P = copy.copy(self), self._A, self._P
+        P = P and P._replace(values=factor * P.values)
+        other._set_matrices(A._replace(values=factor * A.values), P)
+        other._set_vectors(factor * self.c, factor * self.b)
+        other.constant = factor * self.constant
         return other
 
     def embed(self, x: Any, y: Vector | None = None, multipliers: Vector | None = None) -> Vector:
@@ -87,61 +159,106 @@ class Program(Affine):
         return self.join(as_vector(x, "x0", self.variables.dim), duals)
 
     def present(self, z: Vector, F: Vector) -> Point:
-        x = z[self.x_at]
-        return Point(x, F[self.x_at], z[self.y_at], float(self.c @ x))
+        return Point(z[self.x_at], F[self.x_at], z[self.y_at], self.objectives(z)[0])
+
+    def objectives(self, z: Vector) -> tuple[float, float]:
+        """The primal objective and the dual one."""
+        x, half = z[self.x_at], 0.0
+        if self._P is not None:
+            Px = np.empty(x.size)
+            csr.csr_product(*self._P, x, Px)
+            half = 0.5 * dot(x, Px)
+        primal, dual = dot(self.c, x) + half, dot(self.b, z[self.y_at]) - half
+        return primal + self.constant, dual + self.constant
 
     def present_ray(self, ray: Vector, unbounded: bool) -> Proof:
         """A checked certificate, which is zero on y if `unbounded` and on x if not."""
         if unbounded:
-            return Proof(
-                ray[self.x_at],
-                "the program is unbounded if it is feasible (its dual is infeasible): the "
-                "certificate x is in the cone, keeps the constraints and has c'x < 0",
-                "dual",
-            )
-        return Proof(
-            ray[self.y_at],
-            "the program is infeasible: the certificate y has -A'y in the dual cone and b'y > 0",
-        )
+            lead = "the program is unbounded if it is feasible (its dual is infeasible)"
+            return Proof(ray[self.x_at], f"{lead}: {self.unbounded_means}", "dual")
+        return Proof(ray[self.y_at], f"the program is infeasible: {self.infeasible_means}")
 
     def row_name(self, row: int) -> str:
         if self.x_at.start <= row < self.x_at.stop:
-            return f"the dual slack of variable {row - self.x_at.start}"
+            return f"the dual constraint of variable {row - self.x_at.start}"
         return f"constraint {np.searchsorted(self.y_at, row)}"
 
     def checks(self) -> Normalised:
-        d = equilibrate(self.M, self.cone)
-        # Scaling x up and y down leaves A alone. Use that to give b and c the same weight, or else
-        # with a tiny c every feasible point would pass.
-        q = d * self.q
-        at_zero = self.cone.project(-q)
-        costs, bounds = (_weight(at_zero[part], q[part]) for part in (self.x_at, self.y_at))
-        if costs > 0.0 and bounds > 0.0:
-            balance = np.sqrt(bounds / costs)
-            d *= self.join(balance, 1.0 / balance)
-        return _NormalisedProgram(self, d)
+        return _ProgramChecks(self, *equilibrate_program(self.entries, self.cone, self.signs))
 
 
-def _weight(violation: Vector, data: Vector) -> float:
-    """The size of what z = 0 violates; or of the data, if they lie on a boundary or inside."""
-    return norm(violation) if norm(violation) > _BOUNDARY_WIDTH * norm(data) else norm(data)
+def as_costs(c: Any) -> Vector:
+    c = as_vector(c, "c")
+    if c.size == 0:
+        raise InputError("c is empty: a problem needs at least one variable")
+    return c
 
 
-class _NormalisedProgram(Normalised):
+def read_rows(A: Any, m: int, n: int) -> tuple[Csr, Matrix | None]:
+    """`read_matrix` for constraints, of which there may be none."""
+    if m == 0 and not sparse.issparse(A) and (A is None or np.size(A) == 0):
+        A = np.zeros((0, n))
+    return csr.read_matrix(A, "A", (m, n))
+
+
+class _ProgramChecks(Normalised):
+    """`curvature` is the largest entry of P after the scaling by d."""
+
     problem: Program
     needs_complementarity = False
 
+    def __init__(self, problem: Program, d: Vector, curvature: float) -> None:
+        # With a tiny c every feasible point would pass, so b and c get the same weight.
+        self._equilibration = d, curvature
+        super().__init__(problem, balanced(d, problem.q, problem.cone, problem.signs, curvature))
+
+    @cached_property
+    def M(self) -> Operator:
+        return Sparse(self.problem.entries)
+
+    def renewed(self, problem: Problem) -> Checks:
+        assert isinstance(problem, Program)
+        if problem.entries is not self.problem.entries:
+            return problem.checks()
+        return self if problem is self.problem else _ProgramChecks(problem, *self._equilibration)
+
     def allowed_gap(self, z: Vector, F: Vector, weight: float, tol: float) -> float:
         """The gap is also small beside the two objectives, in which terms may cancel."""
-        program = self.problem
-        primal = float(program.c @ z[program.x_at]) + program.constant
-        dual = float(program.b @ z[program.y_at]) + program.constant
-        return tol * (ROW_SLACK * (abs(primal) + abs(dual)) + min(ROW_SLACK, FLOOR * weight))
+        primal, dual = self.problem.objectives(z)
+        allowed = ROW_SLACK * (abs(primal) + abs(dual)) + min(ROW_SLACK, FLOOR * weight)
+        return tol * allowed if math.isfinite(allowed) else math.inf
 
     def proof(self, y: Vector) -> Proof | None:
         program = self.problem
         for unbounded in (False, True):
-            ray = self.certificate(y * program.join(unbounded, not unbounded))
+            ray = self.certificate(y * ((program.signs > 0.0) == unbounded))
             if ray is not None:
                 return program.present_ray(ray, unbounded)
         return None
+
+
+@kernel(borrows=True)
+def _assemble(A: Csr, At: Csr, P: Csr, equal: int, M: Csr) -> None:
+    """M by rows, without zeros. The first `equal` rows of A come before x, and the others after."""
+    n, (pointers, columns, values) = P.pointers.size - 1, M
+    count = pointers[0] = 0
+    for row in range(pointers.size - 1):
+        if equal <= row < equal + n:
+            k, end = np.int64(At.pointers[row - equal]), At.pointers[row - equal + 1]
+            while k < end and At.columns[k] < equal:
+                count, k = _put(At.columns[k], -At.values[k], count, columns, values), k + 1
+            for p in range(P.pointers[row - equal], P.pointers[row - equal + 1]):
+                count = _put(equal + P.columns[p], P.values[p], count, columns, values)
+            while k < end:
+                count, k = _put(n + At.columns[k], -At.values[k], count, columns, values), k + 1
+        else:
+            i = row if row < equal else row - n
+            for p in range(A.pointers[i], A.pointers[i + 1]):
+                count = _put(equal + A.columns[p], A.values[p], count, columns, values)
+        pointers[row + 1] = count
+
+
+@kernel(inline=True)
+def _put(column: int, value: float, count: int, columns: Indices, values: Vector) -> int:
+    columns[np.uint64(count)], values[np.uint64(count)] = column, value
+    return count + (value != 0.0)

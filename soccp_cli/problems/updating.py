@@ -8,6 +8,7 @@ from scipy import sparse
 
 from soccp_cli.base.arrays import Indices, Matrix, as_matrix
 from soccp_cli.base.errors import InputError, suggestion
+from soccp_cli.linalg.csr import Csr, read_matrix, to_scipy
 
 
 class Pattern(NamedTuple):
@@ -60,3 +61,15 @@ def within_pattern(
     matrix = matrix if sparse.issparse(matrix) else as_matrix(sparse.csr_array(matrix), name)
     Pattern(matrix.indptr, matrix.indices).require_within(pattern, name)
     return matrix
+
+
+def rows_within_pattern(
+    value: Any, name: str, shape: tuple[int, int], pattern: Pattern | None
+) -> Csr:
+    """The same as a `Csr`."""
+    A = read_matrix(value, name, shape)[0]
+    if pattern is not None and not all(map(np.array_equal, A[:2], pattern)):
+        nonzero = to_scipy(A, shape[1]).copy()
+        nonzero.eliminate_zeros()
+        Pattern(nonzero.indptr, nonzero.indices).require_within(pattern, name)
+    return A

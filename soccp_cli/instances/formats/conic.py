@@ -1,5 +1,6 @@
 """A cone program as files state it, and its translation to standard cones."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any, NamedTuple
@@ -13,6 +14,7 @@ from soccp_cli.cones.cone import Cone
 from soccp_cli.problems.accuracy import Proof
 from soccp_cli.problems.problem import Point
 from soccp_cli.problems.program import Program
+from soccp_cli.problems.updating import matrix_and_pattern, require_names, within_pattern
 
 
 class Kind(IntEnum):
@@ -117,11 +119,32 @@ class Translated(Program):
         self.model, self._adds_b = model, adds_b
         if (model.variables.kinds == Kind.ZERO).all():
             raise InputError("there is no variable to solve for")
-        self.constant = -model.constant if model.maximise else model.constant
+        if model.maximise:
+            self.unbounded_means = (
+                "the certificate x is in the cone, keeps the constraints and has c'x > 0"
+            )
+        if adds_b:
+            self.infeasible_means = "the certificate y has -A'y in the dual cone and b'y < 0"
         variables, self._to_x = model.variables.standard()
         rows, self._to_y = model.rows.dual().standard()
         A = as_matrix(self._to_y.T @ model.A @ self._to_x, "A")
-        super().__init__(self._to_x.T @ model.cost, A, self._to_y.T @ model.b, variables, rows)
+        c, b = self._to_x.T @ model.cost, self._to_y.T @ model.b
+        constant = -model.constant if model.maximise else model.constant
+        super().__init__(c, A, b, variables, rows, constant=constant)
+
+    def updated(self, arrays: Mapping[str, Any]) -> "Translated":
+        """c, A and b are those of the model."""
+        require_names(arrays, ("c", "A", "b"))
+        model, new = self.model, {}
+        pattern = self.pattern or matrix_and_pattern(sparse.csr_array(model.A), "A")[1]
+        for name, value in arrays.items():
+            if name == "A":
+                new[name] = within_pattern(value, name, model.A.shape, pattern)
+            else:
+                new[name] = as_vector(value, name, getattr(model, name).size)
+        other = Translated(replace(model, **new), adds_b=self._adds_b)
+        other.pattern, other.remark = pattern, self.remark
+        return other
 
     @property
     def size(self) -> int:
@@ -130,7 +153,6 @@ class Translated(Program):
     def scaled(self, factor: float) -> "Translated":
         other = super().scaled(factor)
         c, A, b, constant = self.model.c, self.model.A, self.model.b, self.model.constant
-        other.constant = factor * self.constant
         other.model = replace(
             self.model, c=factor * c, A=factor * A, b=factor * b, constant=factor * constant
         )
@@ -146,9 +168,7 @@ class Translated(Program):
         return Point(x, model.cost - model.A.T @ y, y, float(model.c @ x) + model.constant)
 
     def present_ray(self, ray: Vector, unbounded: bool) -> Proof:
-        certificate, message, kind = super().present_ray(ray, unbounded)
-        if self.model.maximise:
-            message = message.replace("c'x < 0", "c'x > 0")
-        if self._adds_b:
-            message = message.replace("b'y > 0", "b'y < 0")
-        return Proof((self._to_x if unbounded else self._to_y) @ certificate, message, kind)
+        proof = super().present_ray(ray, unbounded)
+        return proof._replace(
+            certificate=(self._to_x if unbounded else self._to_y) @ proof.certificate
+        )

@@ -20,8 +20,7 @@ def factorisation(space: AffineWorkspace, M: Matrix, max_cost: float) -> Factori
     problem, d, cone = space.problem, space.d, space.cone
     n = cone.dim
     if isinstance(problem, Program):
-        if problem.is_dense:
-            assert isinstance(space.M, Saddle)
+        if isinstance(space.M, Saddle):
             return _schur(problem, space.M.A, d)
         if n > _ALWAYS_DENSE:
             return Sparse(M, d, cone, problem.join(1.0, -1.0), max_cost)
