@@ -15,7 +15,7 @@ setup: $(READY) ## Install the package and its tools in .venv
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[peers,cluster,dev]'
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[peers,cvxpy,cluster,dev]'
 	touch $@
 
 run: $(READY) ## Run experiment A and print Tables 1 and 2

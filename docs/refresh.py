@@ -1,6 +1,9 @@
-"""Rewrites the marked blocks of README.md and docs/*.md from results/: python docs/refresh.py
+"""Rewrites the marked blocks of README.md and docs/*.md from stored results.
+
+    python docs/refresh.py
 
 A block is a line `<!-- output: COMMAND -->`, that command's output, and a line `<!-- end -->`.
+`cat benchmarks/results/NAME.md` gives the table that a benchmark script has stored.
 """
 
 import contextlib
@@ -20,6 +23,7 @@ BLOCK = re.compile(
 )
 # The commands that only read stored results.
 READERS = (["soccp", "table"], ["soccp", "check"], ["python", "benchmarks/reproduction.py"])
+STORED = ("results", "benchmarks/results")
 
 
 class CommandError(Exception):
@@ -30,18 +34,25 @@ def pages(root: Path = ROOT) -> list[Path]:
     return [root / "README.md", *sorted((root / "docs").glob("*.md"))]
 
 
+def _is_stored(word: str) -> bool:
+    return any(Path(word).is_relative_to(folder) for folder in STORED)
+
+
 def absent_results(command: str, root: Path = ROOT) -> list[str]:
-    """The results folders that a command reads and that do not exist."""
-    named = [word for word in shlex.split(command) if Path(word).parts[:1] == ("results",)]
+    """The stored results that a command reads and that do not exist."""
+    named = [word for word in shlex.split(command) if _is_stored(word)]
     return [folder for folder in named or ["results"] if not (root / folder).exists()]
 
 
 def block(command: str, root: Path = ROOT) -> str:
     """The command's output between its two marks."""
     words = shlex.split(command)
-    if words[:2] not in READERS:
-        raise CommandError(f"{command}: must start with {' or '.join(map(' '.join, READERS))}")
-    if words[0] == "soccp":
+    if len(words) == 2 and words[0] == "cat" and _is_stored(words[1]):
+        code, text, errors = 0, (root / words[1]).read_text(encoding="utf-8"), ""
+    elif words[:2] not in READERS:
+        allowed = ", ".join(map(" ".join, READERS))
+        raise CommandError(f"{command}: must start with {allowed} or cat benchmarks/results/")
+    elif words[0] == "soccp":
         with contextlib.chdir(root):
             result = CliRunner().invoke(soccp, words[1:], catch_exceptions=False)
         code, text, errors = result.exit_code, result.stdout, result.stderr
@@ -52,7 +63,7 @@ def block(command: str, root: Path = ROOT) -> str:
     # Exit code 1 with output is a verdict that fails, which belongs in the docs like any other.
     if code not in (0, 1) or not text.strip() or "Traceback" in errors:
         raise CommandError(f"{command}: {errors.strip() or 'prints nothing'}")
-    is_markdown = words[0] == "python" or re.search(r"--format[ =]markdown", command)
+    is_markdown = words[0] != "soccp" or re.search(r"--format[ =]markdown", command)
     body = f"\n{text.strip()}\n" if is_markdown else f"```text\n{text.rstrip()}\n```"
     return f"<!-- output: {command} -->\n{body}\n<!-- end -->"
 
