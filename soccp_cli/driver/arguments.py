@@ -81,6 +81,7 @@ _remembered_stop = lru_cache(maxsize=64, typed=True)(_checked_stop)
 def read_start(problem: Problem, x0: Any) -> Vector:
     """z from an earlier result, a vector, or one number for every entry."""
     if isinstance(x0, Result):
-        return problem.embed(x0.x, x0.y, x0.multipliers)
+        x = x0.x if x0.ids is None else problem.matched(x0.x, x0.ids)
+        return problem.embed(x, x0.y, x0.multipliers)
     is_number = isinstance(x0, Real) or getattr(x0, "shape", None) == ()
     return problem.embed(np.full(problem.size, x0) if is_number else x0)

@@ -161,4 +161,5 @@ class Attempt:
             counts=dict(run.counts),
             trace=history,
             trace_values=values,
+            **point.extras,
         )

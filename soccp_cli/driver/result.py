@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Literal, NamedTuple
 
-from soccp_cli.base.arrays import Vector
+from soccp_cli.base.arrays import Indices, Vector
 
 
 class Status(StrEnum):
@@ -67,3 +67,9 @@ class Result:
     """With `trace=True`: a thinned history, which has the first and the last iterate."""
     trace_values: tuple[Mapping[str, float], ...] = field(default=(), repr=False)
     """For each entry of `trace`, the method's own values, such as its step."""
+    body_velocities: Vector | None = field(default=None, repr=False)
+    """For a multibody problem, v."""
+    joint_impulses: Vector | None = field(default=None, repr=False)
+    """For a multibody problem, l."""
+    ids: Indices | None = field(default=None, repr=False)
+    """The ids of the contacts, if the problem has them."""

@@ -10,7 +10,7 @@ from functools import cache
 from importlib import import_module
 from typing import Any, NamedTuple, Self
 
-from soccp_cli.base.arrays import Matrix, Vector, as_vector
+from soccp_cli.base.arrays import Indices, Matrix, Vector, as_vector
 from soccp_cli.base.errors import InputError
 from soccp_cli.cones.cone import Cone
 from soccp_cli.problems.accuracy import Checks
@@ -23,6 +23,8 @@ class Point(NamedTuple):
     y: Vector
     multipliers: Vector | None = None
     objective: float | None = None
+    extras: Mapping[str, Any] = {}
+    """The fields of the result that only this form has."""
 
 
 class Problem(ABC):
@@ -218,6 +220,10 @@ class Problem(ABC):
     def embed(self, x: Any, y: Vector | None = None, multipliers: Vector | None = None) -> Vector:
         """z from a start in the problem's own variables."""
         return as_vector(x, "x0", self.size)
+
+    def matched(self, x: Vector, ids: Indices) -> Vector:
+        """The x of an earlier result whose parts have these ids, in this problem's order."""
+        return x
 
     def settle(self, z: Vector) -> Vector:
         """z as `embed` would rebuild it from `present`: the point that the user gets to check."""
