@@ -58,13 +58,14 @@ def fclib_error(contacts: Contacts, r: np.ndarray) -> float:
 
 def siconos_text(problem: Coulomb) -> str:
     """The local form in block storage."""
-    blocks, mu = problem.blocks, problem.contacts.mu
-    n, count, ends = 3 * mu.size, blocks.columns.size, range(3, 3 * mu.size + 1, 3)
+    contacts = problem.contacts
+    blocks, mu = contacts.W.tobsr((3, 3)).sorted_indices(), contacts.mu
+    n, count, ends = 3 * mu.size, blocks.indices.size, range(3, 3 * mu.size + 1, 3)
     words = [3, mu.size, 1, n, n, count, mu.size, mu.size, *ends, *ends, mu.size + 1, count]
-    words += [*blocks.pointers, *blocks.columns]
-    for ordinal, block in enumerate(blocks.values.reshape(-1, 3, 3)):
+    words += [*blocks.indptr, *blocks.indices]
+    for ordinal, block in enumerate(blocks.data):
         words += [ordinal, *block.T.flat]
-    return "\n".join(map(str, [*words, *blocks.q, *mu])) + "\n"
+    return "\n".join(map(str, [*words, *contacts.q, *mu])) + "\n"
 
 
 def run_prox(library: str, file: str, n: int, tol: float, pipe) -> None:

@@ -5,10 +5,7 @@ factorisation takes a subset of the block rows and columns and finds its own eli
 it pays only for the fill of that subset.
 """
 
-from typing import TypeAlias
-
 import numpy as np
-from numpy.typing import NDArray
 
 from soccp_cli.base.arrays import Indices, Vector
 from soccp_cli.base.compiled import kernel
@@ -26,8 +23,6 @@ from soccp_cli.linalg.block_algebra import (
     transposed,
 )
 
-Mask: TypeAlias = NDArray[np.bool_]
-
 _NONE = -1
 
 
@@ -39,7 +34,7 @@ class BlockLU:
 
     def __init__(self, pointers: Indices, columns: Indices, order: Indices) -> None:
         n = order.size
-        pointers, columns = pointers.astype(np.int64), columns.astype(np.int64)
+        pointers, columns = np.asarray(pointers, np.int64), np.asarray(columns, np.int64)
         self._pattern = pointers, columns, np.empty(columns.size, np.int64)
         self._tables = np.empty((6, n), np.int64)
         self._tables[0] = order  # the other rows are the kernels' own
@@ -52,8 +47,8 @@ class BlockLU:
         self._pivots = np.empty(9 * n)
         self._work = np.zeros(18 * n)
 
-    def solve(self, values: Vector, active: Mask, x: Vector) -> None:
-        """Factorise the blocks whose row and column are `active`, and solve with them in place.
+    def solve(self, values: Vector, active: Indices, x: Vector) -> None:
+        """Factorise the rows and columns whose `active` is not 0, and solve with them in place.
 
         `values` has 9 entries for each block, row by row. Other parts of x stay as they are. A
         singular pivot leaves entries that are not finite.
@@ -97,7 +92,7 @@ def _factorise(
     columns: Indices,
     mirror: Indices,
     values: Vector,
-    active: Mask,
+    active: Indices,
     tables: Indices,
     starts: Indices,
     rows: Indices,
@@ -151,7 +146,7 @@ def _factorise(
 
 @kernel(reorder=True)
 def _substitute(
-    active: Mask,
+    active: Indices,
     tables: Indices,
     starts: Indices,
     rows: Indices,

@@ -184,6 +184,64 @@ class Problem(ABC):
         """
         return _form("lifted").General(F, jacobian, Cone(cones, free))
 
+    @staticmethod
+    def contact(W: Any, q: Any, mu: Any, friction: str = "coulomb", ids: Any = None) -> "Problem":
+        """Find the reactions r and the velocities u = Wr + q of contacts with friction.
+
+        Args:
+            W: A square matrix, dense or sparse.
+            q: A vector with 2 or 3 entries for each contact, the normal one first.
+            mu: A coefficient of friction for each contact. There may be no contacts.
+            friction: "coulomb" for Coulomb's law, or "relaxed" for its convex relaxation.
+            ids: A distinct integer for each contact. If `x0` is an earlier result with ids, its
+                contacts are matched by them, and new ones start at zero.
+
+        Returns:
+            A problem with its own copy of the data. Its result has r as `x` and u as `y`.
+
+        Raises:
+            InputError: For a wrong shape, a negative mu, repeated ids or an entry that is not a
+                finite number.
+        """
+        form = _form("contact")
+        return form.ContactProblem.of(form.Contacts.checked(W, q, mu, None, ids), friction)
+
+    @staticmethod
+    def multibody(
+        M: Any,
+        H: Any,
+        f: Any,
+        mu: Any,
+        w: Any = None,
+        G: Any = None,
+        b: Any = None,
+        lower: Any = None,
+        upper: Any = None,
+        friction: str = "coulomb",
+        ids: Any = None,
+    ) -> "Problem":
+        """Find velocities v with Mv = Hr + Gl + f, for contacts u = H'v + w and joints g = G'v + b.
+
+        Args:
+            M: The mass matrix: dense, sparse, or a vector for its diagonal.
+            H: A dense or sparse matrix with 2 or 3 columns for each contact, the normal one first.
+            f: A vector: the momentum that the bodies would have without contacts and joints.
+            mu, friction, ids: As for `contact`.
+            w, b: Vectors, zero by default.
+            G: A matrix with a column for each joint row. The columns may be dependent.
+            lower, upper: Bounds on l: vectors or numbers, infinite by default. g must be at least
+                0 on a lower bound, at most 0 on an upper one, and 0 between.
+
+        Returns:
+            A problem with its own copy of the data. Its result has r as `x`, u as `y`, v as
+            `body_velocities`, l as `joint_impulses`, and v followed by l as `multipliers`.
+
+        Raises:
+            InputError: As for `contact`, and for a singular M or a lower bound above its upper one.
+        """
+        contacts = _form("contact.bodies").multibody(M, H, f, mu, w, G, b, lower, upper, ids)
+        return _form("contact").ContactProblem.of(contacts, friction)
+
     @property
     def size(self) -> int:
         """The length of x in the problem's own variables."""

@@ -90,7 +90,8 @@ def test_what_is_written_keeps_the_rules_of_sedumi_and_cbf(case, tmp_path, name,
 @pytest.mark.parametrize("friction", ["coulomb", "relaxed"])
 def test_a_contact_problem_keeps_its_law(read, tmp_path, name, friction):
     problem, z = read(samples.fclib_local(), friction), np.arange(9.0)
-    np.testing.assert_array_equal(again(problem, tmp_path / name).evaluate(z), problem.evaluate(z))
+    read = again(problem, tmp_path / name)
+    np.testing.assert_allclose(read.evaluate(z), problem.evaluate(z), rtol=1e-14)
 
 
 @pytest.mark.parametrize(

@@ -19,14 +19,16 @@ def test_each_subset_is_solved_as_a_dense_solver_would(seed, n, density):
         active, x = rng.random(n) < share, rng.standard_normal(3 * n)
         expected, part = x.copy(), np.repeat(active, 3)
         expected[part] = np.linalg.solve(A[part][:, part], x[part])
-        factors.solve(blocks.reshape(-1), active, x)
+        factors.solve(blocks.reshape(-1), active.astype(np.int64), x)
         np.testing.assert_allclose(x, expected, atol=1e-10)
 
 
 def test_a_singular_matrix_shows_in_the_answer_and_spoils_no_later_one():
     factors = BlockLU(np.array([0, 2, 4]), np.array([0, 1, 0, 1]), np.arange(2))
     active, x, y = np.ones(2, bool), np.ones(6), np.ones(6)
-    factors.solve(np.zeros(36), active, x)
-    factors.solve(np.multiply.outer([3.0, 1.0, 1.0, 3.0], np.eye(3)).reshape(-1), active, y)
+    factors.solve(np.zeros(36), active.astype(np.int64), x)
+    factors.solve(
+        np.multiply.outer([3.0, 1.0, 1.0, 3.0], np.eye(3)).reshape(-1), active.astype(np.int64), y
+    )
     assert not np.isfinite(x).any()
     np.testing.assert_allclose(y, 0.25)

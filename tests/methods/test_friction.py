@@ -1,18 +1,13 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from soccp_cli import read_problem, solve
-from soccp_cli.methods.friction import state
-from soccp_cli.problems.contact import Contacts, Coulomb
+from soccp_cli import Problem, read_problem, solve
+from soccp_cli.methods.friction import factors
 from tests.samples import friction_error, local_data
 
-
-def coulomb(W, q, mu):
-    return Coulomb(Contacts.checked(W, q, mu, len(q) // len(mu)))
+coulomb = Problem.contact
 
 
 def planted(seed, contacts=12, dimension=3):
@@ -94,7 +89,8 @@ def test_a_time_limit_ends_the_solve():
 
 
 def test_sweeps_go_on_alone_where_the_factors_would_be_too_large(monkeypatch):
-    monkeypatch.setattr(state, "_MAX_PRODUCTS", 1)
+    for limit in ("_MAX_FLOPS", "_NATURAL_NODES", "_BLOCK_PRODUCTS"):
+        monkeypatch.setattr(factors, limit, 0)
     result = solve(coulomb(*planted(1)))
     assert (result.status, result.phases) == ("solved", ("gauss-seidel",))
 
@@ -103,6 +99,6 @@ def test_sweeps_go_on_alone_where_the_factors_would_be_too_large(monkeypatch):
 def test_real_problems_are_solved_with_other_friction_and_other_loads(shared, name):
     base = read_problem(shared / "data" / "fclib" / f"{name}.hdf5").contacts
     noise = 1.0 + 0.1 * np.random.default_rng(0).standard_normal(base.q.size)
-    variants = [replace(base, mu=np.full(base.mu.size, mu)) for mu in (0.0, 0.3, 1.0)]
-    for contacts in [*variants, replace(base, q=base.q * noise), replace(base, W=base.W * 1e8)]:
-        assert solve(Coulomb(contacts)).status == "solved"
+    variants = [(base.W, base.q, np.full(base.mu.size, mu)) for mu in (0.0, 0.3, 1.0)]
+    for data in [*variants, (base.W, base.q * noise, base.mu), (base.W * 1e8, base.q, base.mu)]:
+        assert solve(Problem.contact(*data)).status == "solved"

@@ -4,7 +4,7 @@ import numpy as np
 
 from soccp_cli.base.arrays import Matrix, as_vector
 from soccp_cli.base.errors import InputError
-from soccp_cli.instances.formats.condense import global_contacts, without_equalities
+from soccp_cli.instances.formats.condense import global_contacts, with_equalities
 from soccp_cli.instances.formats.hdf5 import Group
 from soccp_cli.instances.formats.indices import from_compressed, from_triplets
 from soccp_cli.problems.contact import Contacts
@@ -30,7 +30,7 @@ def _local(problem: Group) -> Contacts:
     if not _has_equalities(problem, ("V", "R"), "s"):
         return contacts
     V, R = _matrix(problem, "V"), _matrix(problem, "R")
-    return without_equalities(contacts, V, R, vectors.array("s"))
+    return with_equalities(contacts, V, R, vectors.array("s"))
 
 
 def _global(problem: Group) -> Contacts:

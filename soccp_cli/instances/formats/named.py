@@ -9,6 +9,7 @@ from soccp_cli.base.arrays import as_vector
 from soccp_cli.base.errors import InputError
 from soccp_cli.cones.cone import Cone
 from soccp_cli.instances.formats import sedumi
+from soccp_cli.instances.formats.condense import local_arrays
 from soccp_cli.instances.formats.conic import Model
 from soccp_cli.instances.formats.indices import from_compressed, from_triplets
 from soccp_cli.instances.formats.limits import MAX_DIMENSION, require_within
@@ -41,13 +42,7 @@ def from_arrays(arrays: dict[str, Any]) -> Problem | Contacts:
         return sedumi.read_sedumi(arrays, _cone(arrays))
     if "W" in names:
         _require(arrays, "a contact problem", "W", "q", "mu")
-        q, mu = as_vector(arrays["q"], "q"), as_vector(arrays["mu"], "mu")
-        if q.size not in (2 * mu.size, 3 * mu.size):
-            raise InputError(
-                f"each contact needs one entry of mu and 2 or 3 of q, but mu has {mu.size} and q "
-                f"has {q.size}"
-            )
-        return Contacts.checked(arrays["W"], q, mu, q.size // mu.size if mu.size else 3)
+        return Contacts.checked(arrays["W"], arrays["q"], arrays["mu"])
     raise InputError(
         "the file holds no problem: it needs M, q and cones; or A, b, c and K; or W, q and mu"
     )
@@ -87,7 +82,7 @@ def to_arrays(problem: Problem) -> dict[str, Any]:
     if isinstance(problem, Program):
         return sedumi.sedumi_arrays(Model.of(problem))
     if isinstance(problem, Coulomb):
-        return {"W": problem.contacts.W, "q": problem.contacts.q, "mu": problem.contacts.mu}
+        return local_arrays(problem.contacts)
     if not isinstance(problem, Affine) or (M := explicit(problem.M)) is None:
         raise InputError("a problem that is given by a function or an operator cannot be written")
     return {"M": M, "q": problem.q, "cones": problem.cone.sizes, "free": problem.cone.free}

@@ -49,7 +49,7 @@ def read_siconos(tokens: Tokens, kind: str | None) -> Contacts | WithObjective:
 def _contacts(tokens: Tokens, kind: str | None) -> Contacts:
     dimension = tokens.integer("the dimension of a contact", MAX_DIMENSION)
     count = tokens.integer("the number of contacts", MAX_DIMENSION // max(dimension, 1))
-    require_contacts(dimension, count)
+    require_contacts(dimension)
     n = dimension * count
     is_global = kind == "global" or (kind is None and tokens.ahead(2)[1] not in (n, None))
     first = read_matrix(tokens, "M" if is_global else "W", None if is_global else n)

@@ -14,10 +14,10 @@ from soccp_cli.driver.run import Run
 from soccp_cli.driver.solver import Iterate, Solver
 from soccp_cli.methods.auto.affine import iterate_affine
 from soccp_cli.methods.auto.nonlinear import iterate_nonlinear
-from soccp_cli.methods.friction.method import iterate_coulomb
+from soccp_cli.methods.friction.method import iterate_contacts
 from soccp_cli.methods.newton.equations import identity_start
 from soccp_cli.problems.affine import Affine
-from soccp_cli.problems.contact import Coulomb
+from soccp_cli.problems.contact import ContactProblem
 from soccp_cli.problems.problem import Problem
 
 
@@ -37,14 +37,18 @@ class Auto(Solver):
     )
 
     def iterate(self, run: Run) -> Iterator[Iterate]:
+        if isinstance(run.problem, ContactProblem):
+            is_conic = not (run.problem.is_coulomb or run.cone.is_bounded)
+            return iterate_contacts(run, iterate_affine if is_conic else None)
         if isinstance(run.problem, Affine):
             return iterate_affine(run)
-        if isinstance(run.problem, Coulomb):
-            return iterate_coulomb(run)
         return iterate_nonlinear(run)
+
+    def takes_bounds(self, problem: Problem) -> bool:
+        return isinstance(problem, ContactProblem)
 
     def default_start(self, problem: Problem) -> Vector:
         """Zero, but e for a nonlinear F, which may not be defined on the boundary."""
-        if isinstance(problem, Affine | Coulomb):
+        if isinstance(problem, Affine | ContactProblem):
             return super().default_start(problem)
         return identity_start(problem)

@@ -1,1 +1,1 @@
-"""The method that `auto` uses for Coulomb friction."""
+"""The methods for contact problems: that of `auto`, and Gauss-Seidel alone."""

@@ -1,38 +1,49 @@
-"""Coulomb friction: Gauss-Seidel while it pays, then proximal Newton with full steps.
+"""Contact problems: Gauss-Seidel while it pays, then proximal Newton with full steps.
 
-Newton's method works on Alart and Curnier's map of a regularised problem, in which y gains
-s(x − centre). That keeps its systems nonsingular where W is singular, and s takes the place of a
-line search: it shrinks after an easy subproblem and grows after a failed one. The problem is not
-monotone, so nothing guarantees convergence, and a failure proves nothing about the problem.
+Newton's method works on a regularised problem, in which y gains s(x − centre). That keeps its
+systems nonsingular where W is singular, and s takes the place of a line search: it shrinks after an
+easy subproblem and grows after a failed one. Coulomb's law is not monotone, so nothing guarantees
+convergence, and a failure proves nothing about the problem.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Generator, Iterator
 
 import numpy as np
 
+from soccp_cli.base.arrays import Vector
 from soccp_cli.cones.cone import norm
 from soccp_cli.driver.result import Status
 from soccp_cli.driver.run import Run
 from soccp_cli.driver.solver import Halt, Iterate
+from soccp_cli.methods.friction.newton import Newton
 from soccp_cli.methods.friction.state import State
 
-_BATCH = 10  # sweeps
-_LONGEST_BATCH = 100  # between two looks at the clock
+# Sweeps go on while, at their last rate, they would finish sooner than Newton's method. That takes
+# about √nodes steps. Until its factors are analysed, a step is taken to cost _STEP_SWEEPS.
+_STEP_SWEEPS, _NEWTON_NS = 8.0, 4e4
+_LEAST_ROUND, _ROUND_NS = 4, 8e3  # of plain sweeps: a shorter round costs less than its call
+_ROUNDS = 10  # of sweeps with momentum, in the time that Newton's method would take
+_LEAST_RUN = 20  # sweeps, in which momentum gains nothing yet
 _DIVERGED = 10.0  # sweeps that raise the error by more are undone
+
 _FIRST_S, _LEAST_S, _LARGEST_S = 0.03, 1e-12, 1e3
+_S_PER_ERROR = 0.2  # times √nodes: a start near the solution needs less regularisation
 _REDUCTION = 0.3  # of the norm of the map, at which a subproblem counts as solved
+_HOPELESS = 30.0  # the growth of that norm, after two steps, at which it counts as failed
 _SHRINK = (5.0, 5.0, 2.0, 2.0, 1.0)  # s, after a subproblem that took 1, 2, ... steps
 _GROW = 8.0
 _ROUNDING = 1e-14  # the error, relative to x, that double precision cannot go far below
 _RUNAWAY = 1e10  # a larger x is on its way to infinity, and rounding would fake progress
 # Newton steps without a halving of the error, after which the method gives up.
-_PATIENCE, _PATIENCE_AT_ROUNDING, _LEAST_PATIENCE = 2000, 20, 100
-_PATIENT_PRODUCTS = 1e10  # fewer steps where each is dear
+_PATIENCE, _LEAST_PATIENCE, _PATIENCE_AT_ROUNDING, _PATIENCE_WITH_FALLBACK = 2000, 100, 20, 30
+_PATIENT_NS = 5e10  # fewer steps where each is expensive
+# Without Newton's method, each round of sweeps is as long as all before it, and must gain this.
+_LAST_ROUND, _LEAST_GAIN = 1000, 0.9
 
 _NO_PROGRESS = (
-    "the method makes no more progress, and its best point is returned; Coulomb's law may have no "
-    "solution here, so try a larger tol or the relaxed problem"
+    "the method makes no more progress, and its best point is returned; the problem may have no "
+    "solution, so check the joints, or try a larger tol or the relaxed problem"
 )
 _AT_ROUNDING = (
     "rounding keeps the error above the tolerance, and the best point is returned; raise tol"
@@ -43,62 +54,117 @@ _TOO_MUCH_FILL = (
 )
 
 
-def iterate_coulomb(run: Run) -> Iterator[Iterate]:
-    """The iterates on a `Coulomb` problem. A batch of sweeps is one, and so is a Newton step."""
+def iterate_contacts(
+    run: Run, fallback: Callable[[Run], Iterator[Iterate]] | None = None
+) -> Iterator[Iterate]:
+    """The iterates on a contact problem. A batch of sweeps is one, and so is a Newton step.
+
+    With a `fallback`, Newton's method gives up early, and that method takes over.
+    """
     state = State(run)
-    yield state.offer()
+    if run.warm and not state.problem.contacts.norm and not run.cone.free:
+        state.move_to(0.0)  # with q = 0, r = 0 is a solution
+    yield from state.offers(0)
     run.phases.append("gauss-seidel")
-    yield from _gauss_seidel(state, _BATCH, 0.5)
-    if state.factors is None:
-        yield from _gauss_seidel(state, 10 * _LONGEST_BATCH, 0.9)
-        raise Halt(Status.STALLED, _TOO_MUCH_FILL)
-    # Sweeps go on for as long as those that cost one factorisation halve the error.
-    products = state.factors.products
-    if products > _BATCH * state.blocks:
-        yield from _gauss_seidel(state, int(products / state.blocks), 0.5)
-    run.phases.append("proximal-newton")
-    patience = min(_PATIENCE, max(_LEAST_PATIENCE, _PATIENT_PRODUCTS / (1.0 + products)))
-    yield from _proximal_newton(state, patience)
+    steps = math.sqrt(state.x.size / 3)
+    worth = _STEP_SWEEPS * steps + _NEWTON_NS / state.sweep_ns
+    yield from _while_they_pay(state, max(_LEAST_ROUND, _ROUND_NS / state.sweep_ns), worth)
+    newton = Newton(state)
+    if newton.cost < math.inf:
+        if (worth := newton.cost * steps) >= _ROUNDS * _LEAST_RUN:
+            yield from _while_they_pay(state, worth / _ROUNDS, 2.0 * worth, _history(state))
+        run.phases.append("proximal-newton")
+        patience = min(
+            _PATIENCE, max(_LEAST_PATIENCE, _PATIENT_NS / (newton.cost * state.sweep_ns))
+        )
+        reason = yield from _proximal_newton(
+            state, newton, _PATIENCE_WITH_FALLBACK if fallback else patience
+        )
+        if reason is not _TOO_MUCH_FILL:
+            if fallback is not None:
+                yield from fallback(run)
+            raise Halt(Status.STALLED, reason)
+    yield from _sweeps_alone(state)
+    raise Halt(Status.STALLED, _TOO_MUCH_FILL)
 
 
-def _gauss_seidel(state: State, sweeps: int, reduction: float) -> Iterator[Iterate]:
-    """Rounds of so many sweeps, while each reduces the error by the given factor."""
-    before, error = math.inf, state.error()
-    while error < reduction * before:
-        for done in range(0, sweeps, _LONGEST_BATCH):
-            state.sweep(min(sweeps - done, _LONGEST_BATCH))
-            yield state.offer()
-        before, error = error, state.error()
-    if not error <= _DIVERGED * max(before, 1.0):
-        state.x[:] = 0.0
-        state.offer()
+def _history(state: State) -> Vector:
+    return np.zeros(state.x.size + state.v.size + 2)
 
 
-def _proximal_newton(state: State, patience: float) -> Iterator[Iterate]:
-    s, centre, record, waited = _FIRST_S, np.empty_like(state.x), math.inf, 0
+def _round(state: State, sweeps: float, *history: Vector) -> Generator[Iterate, None, int]:
+    """About so many sweeps, in batches. Returns their number."""
+    done = 0
+    while (count := min(int(sweeps) - done, state.batch)) > 0:
+        done += (made := state.sweep(count, *history))
+        yield from state.offers()
+        if made < count:
+            break
+    return done
+
+
+def _while_they_pay(
+    state: State, sweeps: float, worth: float, *history: Vector
+) -> Iterator[Iterate]:
+    """Rounds of sweeps, while `worth` more at the last rate would reach the target."""
+    first = state.error
     while True:
-        error, size = state.error(), 1.0 + norm(state.x)
+        before = state.error
+        done = yield from _round(state, sweeps, *history)
+        rate = state.error / before if state.error < before else 1.0
+        if not (rate < 1.0 and rate ** (worth / done) * state.error < state.target):
+            break
+    if not state.error <= _DIVERGED * max(first, 1.0):
+        state.move_to(0.0)
+
+
+def _sweeps_alone(state: State) -> Iterator[Iterate]:
+    state.run.enter("gauss-seidel")
+    before, done, history = math.inf, _LAST_ROUND, _history(state)
+    least = state.error
+    while least < _LEAST_GAIN * before:
+        before = least
+        for _ in range(0, done, state.batch):
+            yield from _round(state, state.batch, history)
+            least = min(least, state.error)
+        done *= 2
+
+
+def _proximal_newton(
+    state: State, newton: Newton, patience: float
+) -> Generator[Iterate, None, str]:
+    """Returns why it gives up."""
+    s = min(_FIRST_S, _S_PER_ERROR * math.sqrt(state.x.size / 3) * state.error + _LEAST_S)
+    record, waited = math.inf, 0
+    while True:
+        error, centre = state.error, state.x.copy()
         if error < 0.5 * record:
             record, waited = error, 0
-        if waited >= _PATIENCE_AT_ROUNDING and record <= _ROUNDING * size:
-            raise Halt(Status.STALLED, _AT_ROUNDING)
-        if waited >= patience or size > _RUNAWAY:
-            raise Halt(Status.STALLED, _NO_PROGRESS)
-        # The subproblem's matrix has its spectrum between s and about 1. Weighing y by the
-        # geometric mean of the two guesses the contacts' states better than either end does.
-        h = 0.4 / math.sqrt(s * (1.0 + s))
-        centre[:] = state.x
-        first = state.linearise(centre, s, h)
-        for shrink in _SHRINK:
-            state.newton_step()
-            yield state.offer()
-            waited += 1
-            last = state.linearise(centre, s, h)
+        if waited >= _PATIENCE_AT_ROUNDING and record <= _ROUNDING * (1.0 + norm(centre)):
+            return _AT_ROUNDING
+        if waited >= patience or norm(centre) > _RUNAWAY:
+            return _NO_PROGRESS
+        first = last = newton.linearise(centre, s)
+        for taken, shrink in enumerate(_SHRINK):
+            if not newton.step():
+                state.move_to(centre)
+                return _TOO_MUCH_FILL
+            yield from state.offers()
+            waited, last = waited + 1, newton.linearise(centre, s)
             if last <= _REDUCTION * first:
-                s = max(s / shrink, _LEAST_S)
+                s = max(s * min(1.0 / shrink, state.error / error if error else 1.0), _LEAST_S)
                 break
-        else:
+            if taken and not last <= _HOPELESS * first:
+                break
+        if not last <= _REDUCTION * first:
             s = min(s * _GROW, _LARGEST_S)
-            if not last < first:
-                state.x[:] = centre
-                state.offer()
+            yield from _recover(state, centre if not last < first else state.x.copy(), newton.cost)
+
+
+def _recover(state: State, start: Vector, cost: float) -> Iterator[Iterate]:
+    """Newton steps tend to cycle on a few contacts. Sweeps worth one more step settle those."""
+    state.move_to(start)
+    before = state.error
+    yield from _round(state, max(cost, 2 * _LEAST_RUN), _history(state))
+    if not state.error <= _DIVERGED * before:
+        state.move_to(start)

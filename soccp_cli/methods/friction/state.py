@@ -1,83 +1,71 @@
-"""The point that the phases of the friction method move, in scaled variables."""
+"""The point that the contact methods move, in scaled variables."""
 
-from functools import cached_property
+import math
 
 import numpy as np
 
 from soccp_cli.base.arrays import Vector
 from soccp_cli.driver.run import Run
 from soccp_cli.driver.solver import Iterate
-from soccp_cli.linalg.block_lu import BlockLU
-from soccp_cli.linalg.ordering import order_within
-from soccp_cli.methods.friction import kernels
-from soccp_cli.problems.contact import Coulomb
-from soccp_cli.problems.contact_blocks import ContactScaling
+from soccp_cli.methods.friction import system
+from soccp_cli.methods.friction.sweeps import sweeps
+from soccp_cli.problems.contact import ContactProblem
 
-_MAX_PRODUCTS = 2e9  # block products of one factorisation, about ten seconds
+_NONE: Vector = np.empty(0)
+_BLOCK_NS, _NODE_NS = 3.0, 20.0  # a sweep's time for each block of the matrix, and for each node
+_AIM = 0.3  # of tol: where sweeps stop, since the driver's tests are not quite the method's error
+_TIGHTEN = 0.1  # the aim, after the driver has refused a point that had reached it
+# The driver's tests cost more than a step of a small problem, so it is not shown the first ones.
+_QUIET_STEPS, _QUIET_NS = 12, 2e4
+_BATCH, _BATCH_NS = 100, 2e8  # the sweeps, and their time, between two looks at the clock
 
 
 class State:
-    """x and y = Ax + q for the scaled problem, whose friction coefficients are m."""
+    """x, with y = Ax + q, v = B'x if A is kept as BB', and the error of x."""
 
     def __init__(self, run: Run) -> None:
         problem = run.problem
-        assert isinstance(problem, Coulomb)
-        scaling = run.checks
-        assert isinstance(scaling, ContactScaling)
-        blocks, S, mu = problem.blocks, scaling.scales, problem.contacts.mu
-        self.run, self._diagonal, self._unit = run, blocks.diagonal, scaling.unit
-        self._A = blocks.pointers, blocks.columns, np.empty(blocks.values.size)
-        kernels.scale_blocks(blocks.pointers, blocks.columns, blocks.values, S, self._A[2])
-        self.blocks = blocks.columns.size
-        self.q, self.m = scaling.q, mu * S[::3] / S[1::3]
-        places = problem.standard.kept
-        if problem.contacts.dimension == 2:
-            places = places + places // 2  # past the idle tangents
-        self._to_z = S[places] / problem.standard.D
-        self.x, self.y = np.zeros(S.size), np.zeros(S.size)
-        if run.warm and problem.contacts.q.any():  # with q = 0, r = 0 is a solution
-            self.x[places] = run.start / (self._unit * self._to_z)
-        self._z, self._F = np.empty(run.cone.dim), np.empty(run.cone.dim)
-        self._system = np.empty(S.size), np.empty(mu.size, np.bool_), np.empty(9 * mu.size)
-        """The step, which contacts are closed, and their Jacobians."""
-        self._weights = 0.0, 1.0
+        assert isinstance(problem, ContactProblem)
+        self.run, self.problem, contacts = run, problem, problem.contacts
+        (pointers, columns, values, dofs), S = contacts.blocks, contacts.scales
+        self.blocks = pointers, columns, np.empty(values.size), dofs
+        bounds = np.empty(6 * ((contacts.rows + 2) // 3)) if contacts.rows else _NONE
+        self.nodes = np.empty(S.size), np.empty(S.size), bounds, problem.is_coulomb
+        self.x, self.y, self.v = np.empty(S.size), np.empty(S.size), np.empty(dofs)
+        self.error = system.start(
+            contacts.blocks, contacts.padded_q, problem.law, S, contacts.unit, run.start,
+            self.blocks[2], self.nodes, self.x, self.v, self.y,
+        )  # fmt: skip
+        run.nf += 1
+        self.target = _AIM * run.tol
+        self.sweep_ns = _BLOCK_NS * columns.size * (2 if dofs else 1) + _NODE_NS * pointers.size
+        """Roughly the time of one sweep. It is counted, never measured."""
+        self.batch = max(1, min(_BATCH, int(_BATCH_NS / self.sweep_ns)))
+        is_timed = run.watched or run.deadline < math.inf
+        self._quiet = 0 if is_timed else _QUIET_STEPS if self.sweep_ns < _QUIET_NS else 1
 
-    def offer(self) -> Iterate:
-        """Bring y up to date, and give the point in the driver's variables."""
+    def sweep(self, count: int, history: Vector = _NONE) -> int:
+        """So many sweeps, or fewer once they reach the target. `history` turns on momentum."""
+        done, self.error = sweeps(
+            self.blocks, self.nodes, self.x, self.v, self.y, history, count, self.target
+        )
+        self.run.nf += done + 1
+        self.run.counts["sweeps"] += done
+        return done
+
+    def move_to(self, x: Vector | float) -> None:
+        self.x[:] = x
+        self.error = system.refresh(self.blocks, self.nodes, self.x, self.v, self.y)
         self.run.nf += 1
-        z, F, offsets = self._z, self._F, self.run.cone.offsets
-        kernels.evaluate(*self._A, self.q, self.x, self.y, offsets, self._to_z, self._unit, z, F)
-        return Iterate(z, F)
 
-    def sweep(self, count: int) -> None:
-        self.run.nf += count
-        self.run.counts["sweeps"] += count
-        kernels.sweep(*self._A, self.q, self._diagonal, self.m, self.x, count)
-
-    def error(self) -> float:
-        """The norm of Alart and Curnier's map."""
-        return self.linearise(self.x, 0.0, 1.0)
-
-    def linearise(self, centre: Vector, s: float, h: float) -> float:
-        """The norm of the map with h(y + s(x − centre)) for y, which `newton_step` then solves."""
-        self._weights = s, h
-        return kernels.alart_curnier(self.m, self.x, self.y, centre, s, h, *self._system)
-
-    def newton_step(self) -> None:
-        assert self.factors is not None
-        self.run.counts["factorisations"] += 1
-        (s, h), (step, active, J) = self._weights, self._system
-        kernels.assemble(*self._A, self._diagonal, s, h, step, active, J, self._B)
-        self.factors.solve(self._B, active, step)
-        self.x += step
-
-    @cached_property
-    def factors(self) -> BlockLU | None:
-        """None if the fill is too great for Newton's method."""
-        pointers, columns, _ = self._A
-        order = order_within(pointers, columns, np.ones(self.m.size, np.int32), _MAX_PRODUCTS)
-        return None if order is None else BlockLU(pointers, columns, order)
-
-    @cached_property
-    def _B(self) -> Vector:
-        return np.empty(self._A[2].size)
+    def offers(self, iterations: int = 1) -> tuple[Iterate, ...]:
+        """Count iterations, and give the point in the driver's variables if it should see it."""
+        run, is_near = self.run, self.error * _AIM <= self.target
+        run.iterations += iterations
+        if run.iterations < self._quiet and not is_near and run.iterations < run.max_iterations:
+            return ()
+        if self.error <= self.target:  # if the method goes on at all, that was not enough
+            self.target = _TIGHTEN * self.error
+        z, contacts = np.empty(run.cone.dim), self.problem.contacts
+        system.unscale(self.problem.law, contacts.scales, contacts.unit, self.nodes[2], self.x, z)
+        return (Iterate(z, None, None, 0),)

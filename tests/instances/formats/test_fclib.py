@@ -40,15 +40,22 @@ def test_a_global_solution_keeps_the_balance_and_the_equalities(read, encoding, 
     np.testing.assert_allclose(result.y, H.T @ v + w, atol=1e-12)
 
 
-def test_a_local_equality_block_is_kept_or_refused(read, refusal):
+@pytest.mark.parametrize(
+    "R", [[[2, 1], [0, 3]], [[-2, 1], [1, -3]], [[0, 0], [0, 0]], [[4, 4], [4, 4]]]
+)
+@pytest.mark.parametrize("friction", ["coulomb", "relaxed"])
+def test_a_local_equality_block_holds_whatever_its_r(read, refusal, R, friction):
     W, q, mu = samples.local_data()
-    V, s = 0.2 * np.random.default_rng(1).standard_normal((9, 2)), np.array([0.3, -0.2])
-    R, vectors = np.array([[2.0, 1.0], [0.0, 3.0]]), {"q": q, "mu": mu, "s": s}
-    result = solve(read(samples.fclib("fclib_local", {"W": W, "V": V, "R": R}, vectors)))
+    V = 0.2 * np.random.default_rng(1).standard_normal((9, 2))
+    if R == [[4, 4], [4, 4]]:  # one equality, given twice
+        V[:, 1] = V[:, 0]
+    R, s = np.array(R, float), -V.T @ np.tile([1.0, 0.0, 0.0], 3)
+    vectors = {"q": q, "mu": mu, "s": s}
+    problem = read(samples.fclib("fclib_local", {"W": W, "V": V, "R": R}, vectors), friction)
+    result = solve(problem, tol=1e-13)
+    assert result.status == "solved"
     np.testing.assert_allclose(result.y, W @ result.x + V @ result.multipliers + q, atol=1e-12)
     np.testing.assert_allclose(V.T @ result.x + R @ result.multipliers, -s, atol=1e-12)
-    singular = samples.fclib("fclib_local", {"W": W, "V": V, "R": 0 * R}, vectors)
-    assert "R of the equality block is singular" in refusal(singular)
     assert "/R is missing" in refusal(samples.fclib("fclib_local", {"W": W, "V": V}, vectors))
 
 

@@ -112,7 +112,6 @@ def test_the_kind_settles_a_q_that_looks_like_a_matrix(read, refusal):
         (samples.siconos_soclcp(np.eye(4), np.ones(4), [3], [1]), "must rise from 0 to 4"),
         (samples.siconos_soclcp(np.eye(3), np.ones(3), [3], [-1]), "0 or more, not '-1'"),
         ("5 1 0 5 5 5 5", "rolling friction"),
-        ("3 0 0 0 0 0 0", "there are no contacts"),
         ("2 1 0 2 2 2 2 1 0 0 1 -1 0 -0.5", "mu[0] is -0.5"),
         ("1 1 1 1 1 1 1 1 1 2 1 0 1\n4\n0 2.0 -1", ":2: a block column of M is out of range"),
         ("1 1 1 1 1 1 1 1 1 2 1 0 1 0\n3 2.0 -1", ":2: expected block 0 of M, but found '3'"),

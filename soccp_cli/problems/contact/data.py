@@ -1,0 +1,194 @@
+"""The local form (g, u) = W(l, r) + q, which every contact problem is brought to."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy import sparse
+
+from soccp_cli.base.arrays import Indices, Matrix, Vector, as_matrix, as_vector
+from soccp_cli.base.errors import InputError
+from soccp_cli.cones.cone import Cone
+from soccp_cli.problems.contact.blocks import Blocks, as_sparse, dense_blocks, places, sparse_blocks
+from soccp_cli.problems.contact.scaling import set_up
+from soccp_cli.problems.updating import require_names
+
+if TYPE_CHECKING:
+    from soccp_cli.problems.contact.bodies import Bodies
+
+NO_ROWS: Vector = np.empty(0)
+_FLOAT = np.dtype(np.float64)
+_DENSE_UP_TO = 100  # unknowns: here SciPy's bookkeeping costs more than reading every entry
+
+
+class Contacts:
+    """Joint rows l, each within its bounds, followed by contacts r with their coefficients mu.
+
+    It takes over its arguments. `constants` is the q of the rows and then of the contacts.
+    """
+
+    bodies: "Bodies | None" = None
+    """The multibody form, if this one came from it."""
+
+    def __init__(
+        self,
+        blocks: Blocks,
+        constants: Vector,
+        mu: Vector,
+        dimension: int,
+        lower: Vector = NO_ROWS,
+        upper: Vector = NO_ROWS,
+        ids: Indices | None = None,
+    ) -> None:
+        self.blocks, self.constants, self.mu, self.dimension = blocks, constants, mu, dimension
+        self.lower, self.upper, self.ids, self.rows = lower, upper, ids, lower.size
+        size = 3 * (blocks[0].size - 1)
+        self.padded_q, self.scales = q, S = np.empty(size), np.empty(size)
+        self.norm, unit, least = set_up(blocks, constants, mu, self.rows, dimension, q, S)
+        if not least >= 0.0:
+            _require_clean(self.q, constants, mu)
+        # With q = 0 the solutions form a cone, and have no size but the user's own unit.
+        self.unit: float = unit or 1.0 / S.max(initial=1e-300)
+        if least > 0.0 and not self.rows:
+            self.cone = _equal_cones(mu.size, dimension)
+        else:
+            self.cone = Cone.of(np.where(mu > 0.0, dimension, 1), self.rows)
+            if self.rows and (lower.max() > -math.inf or upper.min() < math.inf):
+                self.cone.lower, self.cone.upper = lower, upper
+
+    @staticmethod
+    def checked(
+        W: Any, q: Any, mu: Any, dimension: int | None = None, ids: Any = None
+    ) -> "Contacts":
+        """Contacts that own clean copies of the data. By default the sizes give the dimension."""
+        q, mu = copied(q, "q"), copied(mu, "mu")
+        if dimension is None:
+            dimension = dimension_of(mu.size, q.size, "q", "entries")
+        else:
+            require_contacts(dimension)
+            q = as_vector(q, "q", dimension * mu.size)
+        blocks = matrix_blocks(W, 0, mu.size, dimension)
+        return Contacts(blocks, q, mu, dimension, NO_ROWS, NO_ROWS, checked_ids(ids, mu.size))
+
+    @property
+    def q(self) -> Vector:
+        """The constants of the contacts alone."""
+        return self.constants[self.rows :]
+
+    @cached_property
+    def matrix(self) -> Matrix:
+        """The matrix of the rows and the contacts, in CSR storage. A factor is multiplied out."""
+        where = places(self.rows, self.mu.size, self.dimension)
+        return as_matrix(as_sparse(self.blocks, where), "W")
+
+    @property
+    def W(self) -> Matrix:
+        """The part of that matrix between the contacts."""
+        return self.matrix[self.rows :, self.rows :] if self.rows else self.matrix
+
+    def scaled(self, factor: float) -> "Contacts":
+        """The local form with W and q times a positive factor."""
+        pointers, columns, values, dofs = self.blocks
+        blocks = pointers, columns, values * (math.sqrt(factor) if dofs else factor), dofs
+        constants = self.constants * factor
+        return Contacts(blocks, constants, self.mu, self.dimension, self.lower, self.upper)
+
+    def updated(self, arrays: Mapping[str, Any]) -> "Contacts":
+        """The contacts with some of the constructor's arrays replaced, at their former sizes."""
+        if self.bodies is not None:
+            return self.bodies.updated(self, arrays)
+        require_names(arrays, ("q", "mu", "ids") if self.rows else ("W", "q", "mu", "ids"))
+        blocks, constants = self.blocks, self.constants
+        if "W" in arrays:
+            blocks = matrix_blocks(arrays["W"], 0, self.mu.size, self.dimension)
+        if "q" in arrays:
+            q = copied(arrays["q"], "q", constants.size - self.rows)
+            constants = np.concatenate([constants[: self.rows], q]) if self.rows else q
+        mu, ids = self.updated_labels(arrays)
+        return Contacts(blocks, constants, mu, self.dimension, self.lower, self.upper, ids)
+
+    def updated_labels(self, arrays: Mapping[str, Any]) -> tuple[Vector, Indices | None]:
+        """mu and the ids after an update."""
+        mu = copied(arrays["mu"], "mu", self.mu.size) if "mu" in arrays else self.mu
+        return mu, checked_ids(arrays["ids"], mu.size) if "ids" in arrays else self.ids
+
+
+def copied(value: Any, name: str, length: int | None = None) -> Vector:
+    """A fresh vector, whose entries the caller has yet to check."""
+    is_plain = type(value) is np.ndarray and value.dtype is _FLOAT and value.ndim == 1
+    if is_plain and (length is None or value.size == length):
+        return value.copy()
+    return as_vector(value, name, length, finite=False)
+
+
+def require_contacts(dimension: int) -> None:
+    """Refuse what is not a problem of sliding friction."""
+    if dimension == 5:
+        raise InputError("rolling friction (5 components per contact) is not supported")
+    if dimension not in (2, 3):
+        raise InputError(f"a contact must have 2 or 3 components, not {dimension}")
+
+
+def dimension_of(count: int, size: int, name: str, parts: str) -> int:
+    """The components of each of `count` contacts, where the array `name` has `size` such parts."""
+    if size not in (3 * count, 2 * count):
+        raise InputError(
+            f"each contact needs one entry of mu and 2 or 3 {parts} of {name}, but mu has {count} "
+            f"and {name} has {size}"
+        )
+    return size // count if count else 3
+
+
+def matrix_blocks(W: Any, rows: int, count: int, dimension: int) -> Blocks:
+    """The blocks of a dense or sparse matrix, for so many joint rows and contacts."""
+    n = rows + dimension * count
+    if not (type(W) is np.ndarray and W.dtype is _FLOAT and W.shape == (n, n) and W.flags.carray):
+        W = np.empty((0, 0)) if n == 0 and is_empty(W) else as_matrix(W, "W", (n, n))
+        if sparse.issparse(W):
+            if n > _DENSE_UP_TO:
+                return sparse_blocks(W, places(rows, count, dimension), (rows + 2) // 3 + count)
+            W = W.toarray()
+    pointers, columns, values, is_finite = dense_blocks(W, rows, dimension)
+    if not is_finite:
+        as_matrix(W, "W")  # names the entry
+    return pointers, columns, values, 0
+
+
+def is_empty(value: Any) -> bool:
+    """Whether a matrix has no entries at all, as one for no contacts or no joints."""
+    return len(value) == 0 if isinstance(value, list | tuple) else 0 in getattr(value, "shape", ())
+
+
+def checked_ids(ids: Any, count: int) -> Indices | None:
+    """A copy of the contacts' ids, which must be distinct integers."""
+    if ids is None:
+        return None
+    try:
+        given = np.asarray(ids)
+    except ValueError:
+        raise InputError("ids must be one integer for each contact") from None
+    if given.shape != (count,):
+        raise InputError(f"ids must have {count} entries, one for each contact, not {given.shape}")
+    if count and given.dtype.kind not in "iu":
+        raise InputError(f"ids must be integers of at most 64 bits, not {given.dtype}")
+    ordered = given.copy()
+    ordered.sort()
+    if np.count_nonzero(repeats := ordered[1:] == ordered[:-1]):
+        raise InputError(f"ids must differ, but {ordered[np.argmax(repeats)]} appears twice")
+    return given.astype(np.int64)
+
+
+def _require_clean(q: Vector, constants: Vector, mu: Vector) -> None:
+    for values, name in ((mu, "mu"), (q, "q"), (constants, "the constant term")):
+        as_vector(values, name)
+    first = int(np.argmax(mu < 0.0))
+    if mu[first] < 0.0:
+        raise InputError(f"mu must not be negative, but mu[{first}] is {mu[first]:g}")
+    raise InputError("q is too large for the size of W; rescale the data")
+
+
+@lru_cache(maxsize=16)
+def _equal_cones(count: int, dimension: int) -> Cone:
+    return Cone.of(np.full(count, dimension))

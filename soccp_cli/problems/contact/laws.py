@@ -1,0 +1,171 @@
+"""Frictional contact: Coulomb's law, and its convex relaxation.
+
+Each contact has a reaction r and a velocity u, normal component first. The relaxation asks for r in
+the cone C = {‖rT‖ ≤ mu·rN}, u in its dual and r'u = 0. Coulomb's law asks the same of
+û = (uN + mu‖uT‖, uT). With D = diag(1, mu, mu), solvers see standard cones: r = Dz, and F is Du or
+Dû. A contact with mu = 0 has rT = 0, and keeps only its normal component. The joint rows are the
+free variables.
+"""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from scipy import sparse
+
+from soccp_cli.base.arrays import Indices, Matrix, Vector, as_matrix, as_vector
+from soccp_cli.base.errors import OptionError, suggestion
+from soccp_cli.base.options import canonical
+from soccp_cli.problems.contact import measures
+from soccp_cli.problems.contact.checks import ContactChecks, RelaxedChecks
+from soccp_cli.problems.contact.data import Contacts, copied
+from soccp_cli.problems.problem import Point, Problem
+from soccp_cli.problems.quadratic import WithObjective
+
+
+class ContactProblem(Problem):
+    """Either law. Solvers see z and F, while starts, results and the residual are in r and u."""
+
+    is_coulomb: bool
+
+    def __init__(self, contacts: Contacts) -> None:
+        self.contacts, self.cone, coulomb = contacts, contacts.cone, self.is_coulomb
+        self.law = self.cone.offsets, contacts.mu, contacts.lower, contacts.upper, coulomb
+        self.divisor: float = (contacts.norm or 1.0) if coulomb else 1.0 + contacts.norm
+
+    @staticmethod
+    def of(contacts: Contacts, friction: Any) -> "ContactProblem":
+        """The problem under the law of this name."""
+        name = friction if friction == "coulomb" or friction == "relaxed" else canonical(friction)
+        if name not in _LAWS:
+            raise OptionError(
+                ("friction",), f"cannot be {friction!r}; {suggestion(friction, _LAWS)}"
+            )
+        return _LAWS[name](contacts)
+
+    @property
+    def size(self) -> int:
+        return self.contacts.constants.size - self.contacts.rows
+
+    def evaluate(self, z: Vector) -> Vector:
+        F, contacts = np.empty(self.cone.dim), self.contacts
+        measures.evaluate(contacts.blocks, contacts.padded_q, self.law, self.cone.checked(z), F)
+        return F
+
+    def residual(self, z: Vector, F: Vector) -> float:
+        """e = ‖r − P(r − û)‖ over the divisor. Each joint row adds l − clip(l − g) to e."""
+        return measures.residual(self.law, self.cone.checked(z), self.cone.checked(F), self.divisor)
+
+    def scaled(self, factor: float) -> Self:
+        return type(self)(self.contacts.scaled(factor))
+
+    def updated(self, arrays: Mapping[str, Any]) -> Self:
+        return type(self)(self.contacts.updated(arrays))
+
+    def row_name(self, row: int) -> str:
+        if row < self.cone.free:
+            return f"joint row {row}"
+        return f"contact {np.searchsorted(self.cone.offsets, row, side='right') - 1}"
+
+    def matched(self, x: Vector, ids: Indices) -> Vector:
+        """The reactions of the contacts that were there before, and zero for the new ones."""
+        own, dimension = self.contacts.ids, self.contacts.dimension
+        if own is None or own.tobytes() == ids.tobytes():
+            return x
+        r = np.zeros((own.size, dimension))
+        if ids.size and own.size:
+            earlier = as_vector(x, "x0", dimension * ids.size).reshape(-1, dimension)
+            order = ids.argsort()
+            nearest = order.take(ids.searchsorted(own, sorter=order), mode="clip")
+            found = ids[nearest] == own
+            r[found] = earlier[nearest[found]]
+        return r.reshape(-1)
+
+    def embed(self, x: Any, y: Vector | None = None, multipliers: Vector | None = None) -> Vector:
+        """The joint rows start from the multipliers if their number is the same, or else at 0."""
+        z, contacts = np.zeros(self.cone.dim), self.contacts
+        if not measures.embed(self.cone.offsets, contacts.mu, copied(x, "x0", self.size), z):
+            as_vector(x, "x0")  # names the entry
+        if contacts.rows and multipliers is not None:
+            dofs = 0 if contacts.bodies is None else contacts.bodies.mass.dofs
+            if multipliers.size == dofs + contacts.rows:
+                z[: contacts.rows] = multipliers[dofs:]
+        return z
+
+    def present(self, z: Vector, F: Vector) -> Point:
+        contacts, size = self.contacts, self.size
+        r, u, extras = np.empty(size), np.empty(size), dict[str, Any]()
+        measures.reactions(contacts.blocks, contacts.padded_q, self.law, z, r, u)
+        multipliers = None
+        if contacts.ids is not None:
+            extras["ids"] = contacts.ids.copy()
+        if contacts.rows or contacts.bodies is not None:
+            multipliers = extras["joint_impulses"] = l = z[: contacts.rows].copy()
+        if contacts.bodies is not None:
+            extras["body_velocities"] = v = contacts.bodies.velocities(l, r)
+            multipliers = np.concatenate([v, l])
+        return Point(r, u, multipliers, self._objective(z, F, r, u), extras)
+
+    def _objective(self, z: Vector, F: Vector, r: Vector, u: Vector) -> float | None:
+        return None
+
+    @cached_property
+    def _standard(self) -> tuple[Indices, Vector]:
+        """Which of (l, r) are in z, and their entries of D."""
+        contacts = self.contacts
+        D = np.repeat(contacts.mu, contacts.dimension)
+        D[:: contacts.dimension] = 1.0
+        D = np.concatenate([np.ones(contacts.rows), D])
+        return np.flatnonzero(D), D[D > 0.0]
+
+    @cached_property
+    def M(self) -> Matrix:
+        """DWD, exactly symmetric where W is. Only the solvers that know nothing of contacts ask."""
+        kept, D = self._standard
+        W = self.contacts.matrix[kept][:, kept].tocoo()
+        W.data *= D[W.row] * D[W.col]
+        return as_matrix(W, "W")
+
+
+class Relaxed(ContactProblem, WithObjective):
+    """The convex relaxation. Its residual is e/(1 + ‖q‖), on r, u and q as the user has them."""
+
+    remark = "the problem is the convex relaxation of Coulomb friction"
+    is_coulomb = False
+
+    @cached_property
+    def q(self) -> Vector:  # type: ignore[override]
+        kept, D = self._standard
+        return D * self.contacts.constants[kept]
+
+    def checks(self) -> RelaxedChecks:
+        return RelaxedChecks(self)
+
+    def _objective(self, z: Vector, F: Vector, r: Vector, u: Vector) -> float:
+        """r'Wr/2 + q'r, over the joint rows too."""
+        rows, q = self.contacts.rows, self.contacts.constants
+        of_rows = z[:rows].dot(F[:rows] + q[:rows]) if rows else 0.0
+        return 0.5 * float(r.dot(u + q[rows:]) + of_rows)
+
+
+class Coulomb(ContactProblem):
+    """Coulomb friction, whose F is not smooth and not monotone. Its residual is FCLIB's e/‖q‖."""
+
+    remark = "the problem is Coulomb friction"
+    is_coulomb = True
+
+    def jacobian(self, z: Vector, F: Vector, step: float | None = None) -> Matrix:
+        """An element of the generalised Jacobian: ‖FT‖ gets the slope 0 where FT = 0."""
+        cone, M = self.cone, self.M
+        tails = np.setdiff1d(np.arange(cone.free, cone.dim), cone.heads)
+        heads = np.repeat(cone.heads, cone.sizes - 1).astype(np.int64)
+        norms = np.sqrt(np.bincount(heads, F[tails] ** 2))[heads]
+        slopes = sparse.csr_array((F[tails] / np.where(norms, norms, 1.0), (heads, tails)), M.shape)
+        return as_matrix(M + slopes @ M, "the Jacobian", finite=False)
+
+    def checks(self) -> ContactChecks:
+        return ContactChecks(self)
+
+
+_LAWS: dict[str, type[ContactProblem]] = {"coulomb": Coulomb, "relaxed": Relaxed}
