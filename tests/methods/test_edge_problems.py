@@ -73,7 +73,7 @@ def test_no_solver_is_wrong_about_its_status(cases, name):
         with suppress(NotApplicableError):
             result = solve(problem, solver, tolerance(case), max_iterations=300)
             verdicts[case["name"]] = is_honest(case, result)
-    assert verdicts
+    assert verdicts or name == "piqp"  # every case has a cone that it does not take
     assert [case for case, honest in verdicts.items() if not honest] == []
 
 

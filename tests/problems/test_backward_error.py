@@ -24,7 +24,7 @@ def offered(problem, x, multipliers=None, solver="auto"):
 
 @pytest.mark.parametrize("solver", Solver.registry.all())
 def test_no_solver_passes_a_small_row_that_a_large_one_hides(solver):
-    if solver in ("gauss-seidel", "piqp"):
+    if solver == "gauss-seidel":
         pytest.skip("it takes no such problem")
     result = offered(read_problem(CASES / "large-entry.json"), [1e9, 5], solver=solver)
     assert result.status == "iteration_limit"

@@ -10,7 +10,7 @@ from threadpoolctl import ThreadpoolController
 
 from soccp_cli.base.registry import register
 from soccp_cli.driver.run import Run
-from soccp_cli.methods.peers.conic import Conic, Outcome, Reply
+from soccp_cli.methods.peers.conic import Outcome, PeerProgram, Reply
 from soccp_cli.methods.peers.peer import Peer
 
 _ITERATIONS_A_CALL = 200
@@ -31,7 +31,7 @@ class Clarabel(Peer):
         _blas()
         return super().load()
 
-    def replies(self, conic: Conic, accuracies: list[float], run: Run) -> Iterator[Reply]:
+    def replies(self, conic: PeerProgram, accuracies: list[float], run: Run) -> Iterator[Reply]:
         clarabel = self.load()
         cones = [clarabel.ZeroConeT(conic.cone.free), clarabel.NonnegativeConeT(conic.half_lines)]
         cones += map(clarabel.SecondOrderConeT, conic.second_order)

@@ -26,7 +26,7 @@ class Reply(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Conic:
+class PeerProgram:
     """Minimise x'Px/2 + c'x subject to Ax + s = b, with s in the dual of `cone`.
 
     The multipliers y lie in `cone`, so its free variables stand for equality rows. P is an upper
@@ -48,10 +48,10 @@ class Conic:
         """The sizes of the other cones."""
         return self.cone.sizes[self.cone.sizes > 1].tolist()
 
-    def with_quadratic(self, P: Matrix) -> "Conic":
+    def with_quadratic(self, P: Matrix) -> "PeerProgram":
         return replace(self, P=P if P.nnz else None)
 
-    def ordered(self) -> tuple["Conic", Indices | slice]:
+    def ordered(self) -> tuple["PeerProgram", Indices | slice]:
         """The program in CSC with the half-lines first, and the new place of each row."""
         equalities = self.A.indptr[self.cone.free]
         if equalities == self.A.nnz or (equalities == 0 and self.cone.free):
@@ -62,9 +62,9 @@ class Conic:
             return replace(self, A=csc(self.A)), slice(None)
         order = np.r_[:free, free + np.argsort(np.repeat(sizes > 1, sizes), kind="stable")]
         cone = Cone(sizes[np.argsort(sizes > 1, kind="stable")], free)
-        return Conic(self.P, self.c, csc(self.A[order]), self.b[order], cone), np.argsort(order)
+        return replace(self, A=csc(self.A[order]), b=self.b[order], cone=cone), np.argsort(order)
 
-    def _padded(self) -> "Conic":
+    def _padded(self) -> "PeerProgram":
         """With a last variable t, a first row t = 1 and a last row t ≥ 0.
 
         An empty block of rows makes SCS and QOCO refuse the program, and ECOS crash the process.
@@ -72,7 +72,7 @@ class Conic:
         A = sparse.block_array([[None, [[1.0]]], [self.A, None], [None, [[-1.0]]]], format="csr")
         P = None if self.P is None else csc(sparse.block_diag([self.P, sparse.csr_array((1, 1))]))
         cone = Cone(np.r_[self.cone.sizes, 1], self.cone.free + 1)
-        return Conic(P, np.r_[self.c, 0.0], A, np.r_[1.0, self.b, 0.0], cone)
+        return PeerProgram(P, np.r_[self.c, 0.0], A, np.r_[1.0, self.b, 0.0], cone)
 
     def split(self) -> tuple[Matrix | None, Vector | None, Matrix, Vector]:
         """A and b of the equality rows, or None if there are none; then those of the others."""

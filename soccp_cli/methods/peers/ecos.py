@@ -6,7 +6,7 @@ import numpy as np
 
 from soccp_cli.base.registry import register
 from soccp_cli.driver.run import Run
-from soccp_cli.methods.peers.conic import Conic, Outcome, Reply
+from soccp_cli.methods.peers.conic import Outcome, PeerProgram, Reply
 from soccp_cli.methods.peers.peer import Peer
 
 _ITERATIONS_A_CALL = 100
@@ -26,7 +26,7 @@ class Ecos(Peer):
 
     quadratic = False
 
-    def replies(self, conic: Conic, accuracies: list[float], run: Run) -> Iterator[Reply]:
+    def replies(self, conic: PeerProgram, accuracies: list[float], run: Run) -> Iterator[Reply]:
         A, b, G, h = conic.split()
         sizes = {"l": conic.half_lines, "q": conic.second_order}
         for accuracy in accuracies:

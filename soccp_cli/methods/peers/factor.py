@@ -19,9 +19,8 @@ _SPARSE_FROM = 500
 _FULL = 0.2
 
 
-class NotMonotoneError(NotApplicableError):
-    def __init__(self) -> None:
-        super().__init__("M is not monotone, and the peers take only convex programs; use auto")
+class _IndefiniteError(Exception):
+    pass
 
 
 def symmetric_part(M: Matrix) -> Matrix:
@@ -30,16 +29,26 @@ def symmetric_part(M: Matrix) -> Matrix:
     return S * (abs(S) > _ROUNDING * abs(M))
 
 
-def factor(M: Any) -> Matrix:
-    """A CSR matrix N with NN' = (M + M')/2, and at least one column."""
-    if isinstance(M, Gram):
-        return M.N
+def factor(M: Any, fault: str = "M is not monotone") -> Matrix:
+    """A CSR matrix N with NN' = (M + M')/2, and at least one column.
+
+    It is sparse but not exact, which will do since a peer's answer is checked against M itself.
+    Where there is none, a `NotApplicableError` names the `fault`.
+    """
+    try:
+        return M.N if isinstance(M, Gram) else _factor(M)
+    except _IndefiniteError:
+        reason = f"{fault}, and the peers take only convex programs; use auto"
+        raise NotApplicableError(reason) from None
+
+
+def _factor(M: Matrix) -> Matrix:
     S = sparse.csr_array(symmetric_part(M))
     diagonal = S.diagonal()
     used = np.flatnonzero(diagonal > 0.0)
     inner = S[used][:, used]
     if abs(S[np.flatnonzero(diagonal <= 0.0)]).sum() > _SLACK * abs(M).max():
-        raise NotMonotoneError
+        raise _IndefiniteError
     if used.size == 0:
         return sparse.csr_array((S.shape[0], 1))
     root = np.sqrt(diagonal[used])
@@ -55,7 +64,7 @@ def _dense_factor(S: Matrix) -> Matrix:
     L, order = np.tril(packed[:, :rank]), pivots - 1
     rest = order[rank:]
     if not (np.abs(S[np.ix_(rest, rest)] - L[rank:] @ L[rank:].T) <= _SLACK).all():
-        raise NotMonotoneError
+        raise _IndefiniteError
     return csr(L[np.argsort(order)])
 
 
@@ -70,4 +79,4 @@ def _sparse_factor(S: Matrix) -> Matrix:
         pivots = lu.U.diagonal()
         if (pivots > 0.0).all() and (lu.perm_r == lu.perm_c).all():
             return csr(lu.L @ sparse.diags_array(np.sqrt(pivots)))[lu.perm_r]
-    raise NotMonotoneError
+    raise _IndefiniteError

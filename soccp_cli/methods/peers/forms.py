@@ -4,7 +4,7 @@
 |----------------|-----------------------------------------|---------------------------------------|
 | symmetric M    | min z'Mz/2 + q'z, z in K                | min u'u/2, Nu + q in K*, for M = NN'  |
 | other monotone | min z'F(z), z in K, F(z) in K*          | none                                  |
-| cone program   | the program                             | its dual                              |
+| cone program   | the program                             | its dual, if the cost is linear       |
 
 In a dual form the multipliers are the answer. For a peer with no quadratic term, the objective
 moves into one more cone.
@@ -21,7 +21,7 @@ from soccp_cli.base.errors import NotApplicableError
 from soccp_cli.cones.cone import Cone
 from soccp_cli.linalg.gram import Gram
 from soccp_cli.linalg.operators import explicit, is_symmetric
-from soccp_cli.methods.peers.conic import Conic, Reply, csr, upper_triangle
+from soccp_cli.methods.peers.conic import PeerProgram, Reply, csr, upper_triangle
 from soccp_cli.methods.peers.factor import factor, symmetric_part
 from soccp_cli.problems.affine import Affine
 from soccp_cli.problems.program import Program
@@ -33,7 +33,7 @@ class Formulation(NamedTuple):
     """A conic program, and how a reply to it reads as vectors of the problem's own length."""
 
     form: Form
-    conic: Conic
+    conic: PeerProgram
     points: Callable[[Reply], list[Vector]]
     """The parts of a reply that equal z if it is exact."""
     ray: Callable[[Reply], Vector]
@@ -43,7 +43,7 @@ class Formulation(NamedTuple):
 def formulate(problem: Affine, form: Form, *, quadratic: bool) -> Formulation:
     """`quadratic` says whether the peer takes a quadratic objective."""
     if isinstance(problem, Program):
-        return _dual_program(problem) if form == "dual" else _primal_program(problem)
+        return _dual_program(problem) if form == "dual" else _primal_program(problem, quadratic)
     if not (isinstance(problem.M, Gram) or is_symmetric(problem.M)):
         if form == "dual":
             raise NotApplicableError("M is not symmetric, so there is no dual form; use primal")
@@ -51,7 +51,7 @@ def formulate(problem: Affine, form: Form, *, quadratic: bool) -> Formulation:
     return (_least_norm if form == "dual" else _least_energy)(problem, quadratic)
 
 
-def _primal_program(program: Program) -> Formulation:
+def _primal_program(program: Program, quadratic: bool) -> Formulation:
     variables, m = program.variables, program.rows.dim
 
     def points(reply: Reply) -> list[Vector]:
@@ -59,14 +59,20 @@ def _primal_program(program: Program) -> Formulation:
 
     def ray(reply: Reply) -> Vector:
         if reply.outcome == "unbounded":
-            return program.join(reply.x, 0.0)
+            return program.join(reply.x[: variables.dim], 0.0)
         return program.join(0.0, reply.y[:m])
 
     conic = _conic(program.c, program.A, program.b, variables, program.rows)
+    if (P := program.P) is not None and quadratic:
+        conic = conic.with_quadratic(upper_triangle(P))
+    elif P is not None:
+        conic = _with_epigraph(conic, factor(P, "P is not positive semidefinite"))
     return Formulation("primal", conic, points, ray)
 
 
 def _dual_program(program: Program) -> Formulation:
+    if program.P is not None:
+        raise NotApplicableError("a program with a quadratic cost has no dual form; use primal")
     rows, n = program.rows, program.variables.dim
 
     def points(reply: Reply) -> list[Vector]:
@@ -127,14 +133,14 @@ def _least_norm(problem: Affine, quadratic: bool) -> Formulation:
     return Formulation("dual", conic, points, lambda reply: reply.y[:n])
 
 
-def _conic(c: Vector, A: Matrix, b: Vector, variables: Cone, rows: Cone) -> Conic:
+def _conic(c: Vector, A: Matrix, b: Vector, variables: Cone, rows: Cone) -> PeerProgram:
     """Minimise c'x subject to Ax − b in the dual of `rows`, and x in `variables`."""
     bounded = variables.dim - variables.free
     selection = sparse.eye_array(bounded, variables.dim, k=variables.free, format="csr")
     stacked = sparse.vstack([csr(A), selection], format="csr")
     stacked.data *= -1.0
     cone = Cone(np.r_[rows.sizes, variables.sizes], rows.free)
-    return Conic(None, c, stacked, np.r_[-b, np.zeros(bounded)], cone)
+    return PeerProgram(None, c, stacked, np.r_[-b, np.zeros(bounded)], cone)
 
 
 def _variables(reply: Reply, variables: Cone, rows: int) -> list[Vector]:
@@ -143,9 +149,9 @@ def _variables(reply: Reply, variables: Cone, rows: int) -> list[Vector]:
     return [reply.x[: variables.dim], np.r_[reply.x[: variables.free], slacks]]
 
 
-def _with_epigraph(conic: Conic, N: Matrix) -> Conic:
+def _with_epigraph(conic: PeerProgram, N: Matrix) -> PeerProgram:
     """Add x'NN'x/2 to the objective as a last variable t, with (t + ½, t − ½, N'x) in a cone."""
     A = sparse.block_array([[conic.A, None], [None, -np.ones((2, 1))], [-N.T, None]], format="csr")
     b = np.r_[conic.b, 0.5, -0.5, np.zeros(N.shape[1])]
     cone = Cone(np.r_[conic.cone.sizes, N.shape[1] + 2], conic.cone.free)
-    return Conic(None, np.r_[conic.c, 1.0], A, b, cone)
+    return PeerProgram(None, np.r_[conic.c, 1.0], A, b, cone)

@@ -19,10 +19,11 @@ from soccp_cli.driver.run import Run
 from soccp_cli.driver.solver import Halt, Iterate, Solver
 from soccp_cli.linalg.gram import Gram
 from soccp_cli.linalg.operators import is_symmetric
-from soccp_cli.methods.peers.conic import Conic, Reply
+from soccp_cli.methods.peers.conic import PeerProgram, Reply
 from soccp_cli.methods.peers.factor import factor
 from soccp_cli.methods.peers.forms import Form, formulate
 from soccp_cli.problems.affine import Affine
+from soccp_cli.problems.conic import Conic
 from soccp_cli.problems.contact import Coulomb
 from soccp_cli.problems.program import Program
 
@@ -38,12 +39,14 @@ class Peer(Solver):
     result_columns = ("calls", "claims_infeasible")
 
     form: Form = "auto"
-    """The conic program that the peer gets. `dual` needs a symmetric M or a cone program."""
+    """The conic program that the peer gets. `dual` needs a symmetric M or a linear cost."""
     accuracy: float | None = Field(None, gt=0, lt=1)
     """The peer's own tolerance, for one call. By default it is tightened until tol is met."""
 
     quadratic: ClassVar[bool] = True
     """Whether the peer takes a quadratic objective."""
+    second_order: ClassVar[bool] = True
+    """Whether the peer takes cones other than half-lines."""
     first_guess: ClassVar[float] = 1e-3
     """The accuracy of the first call, as a multiple of tol."""
     tightening: ClassVar[float] = 1e-2
@@ -65,11 +68,13 @@ class Peer(Solver):
         return import_module(self.name)
 
     @abstractmethod
-    def replies(self, conic: Conic, accuracies: list[float], run: Run) -> Iterator[Reply]:
+    def replies(self, conic: PeerProgram, accuracies: list[float], run: Run) -> Iterator[Reply]:
         """Solve the program at each accuracy in turn, within what is left of the run's limits."""
 
     def best_form(self, problem: Affine) -> Form:
         """The form that `auto` stands for."""
+        if isinstance(problem, Conic):
+            return "primal"
         if isinstance(problem, Program):
             return "dual" if problem.rows.dim else "primal"
         if isinstance(problem.M, Gram) or (not self.quadratic and is_symmetric(problem.M)):
@@ -108,11 +113,13 @@ class Peer(Solver):
             raise NotApplicableError(f"{self.name} takes only an affine F; use auto")
         if isinstance(problem.M, LinearOperator):
             raise NotApplicableError(f"{self.name} needs the entries of M; use auto")
+        if not self.second_order and (problem.cone.sizes > 1).any():
+            raise NotApplicableError(f"{self.name} takes no second-order cones; use auto")
         if problem.cone.dim <= _SMALL:
             _require_monotone(problem)
         return problem
 
-    def _ask(self, conic: Conic, problem: Affine, run: Run) -> Iterator[Reply]:
+    def _ask(self, conic: PeerProgram, problem: Affine, run: Run) -> Iterator[Reply]:
         """The peer's replies in the rows of `conic`, with its printing and exceptions caught."""
         ordered, places = conic.ordered()
         replies = self.replies(ordered, self._accuracies(run.tol), run)

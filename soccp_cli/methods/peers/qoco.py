@@ -11,7 +11,7 @@ import numpy as np
 
 from soccp_cli.base.registry import register
 from soccp_cli.driver.run import Run
-from soccp_cli.methods.peers.conic import Conic, Outcome, Reply
+from soccp_cli.methods.peers.conic import Outcome, PeerProgram, Reply
 from soccp_cli.methods.peers.peer import Peer
 
 _ITERATIONS_A_CALL = 200
@@ -26,7 +26,7 @@ class Qoco(Peer):
         import_module("qoco.qoco_ext")  # QOCO would load it during the first solve
         return qoco
 
-    def replies(self, conic: Conic, accuracies: list[float], run: Run) -> Iterator[Reply]:
+    def replies(self, conic: PeerProgram, accuracies: list[float], run: Run) -> Iterator[Reply]:
         free, sizes = conic.cone.free, conic.second_order
         shape = conic.c.size, conic.cone.dim - free, free
         data = conic.P, conic.c, *conic.split(), conic.half_lines, len(sizes), sizes

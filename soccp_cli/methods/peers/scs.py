@@ -9,7 +9,7 @@ from typing import Any, Literal
 from soccp_cli.base.registry import register
 from soccp_cli.driver.run import Run
 from soccp_cli.linalg.gram import Gram
-from soccp_cli.methods.peers.conic import Conic, Outcome, Reply
+from soccp_cli.methods.peers.conic import Outcome, PeerProgram, Reply
 from soccp_cli.methods.peers.peer import Peer
 from soccp_cli.problems.affine import Affine
 
@@ -44,7 +44,7 @@ class Scs(Peer):
                 import_module(f"scs._scs_{backend}")
         return scs
 
-    def replies(self, conic: Conic, accuracies: list[float], run: Run) -> Iterator[Reply]:
+    def replies(self, conic: PeerProgram, accuracies: list[float], run: Run) -> Iterator[Reply]:
         """Each call goes on from the last, with the same factorisation."""
         data = {"P": conic.P, "c": conic.c, "A": conic.A, "b": conic.b}
         cone = {"z": conic.cone.free, "l": conic.half_lines, "q": conic.second_order}
@@ -71,7 +71,7 @@ class Scs(Peer):
             yield Reply(outcome, info["status"], max(info["iter"], 0), x, s, y)
 
 
-def _best_backend(conic: Conic, run: Run) -> str:
+def _best_backend(conic: PeerProgram, run: Run) -> str:
     """SCS's own `auto` is MKL where that is installed, and QDLDL elsewhere."""
     n = conic.c.size
     entries = conic.A.nnz + (0 if conic.P is None else 2 * conic.P.nnz)

@@ -16,11 +16,12 @@ from tests.oracle import frees, seeds, sizes
 from tests.planted import program_with_row_cones
 
 PEERS = ["clarabel", "ecos", "qoco", "scs"]
+WITH_PIQP = [*PEERS, "piqp"]
 CERTIFYING = ["clarabel", "ecos", "scs"]
 CASE = oracle.planted(0)
 PROBLEM = Problem.affine(*CASE.data)
 
-pytestmark = pytest.mark.skipif(not all(map(find_spec, PEERS)), reason="needs the peers extra")
+pytestmark = pytest.mark.skipif(not all(map(find_spec, WITH_PIQP)), reason="needs the peers extra")
 every_peer = pytest.mark.parametrize("peer", PEERS)
 both_forms = pytest.mark.parametrize("form", ["primal", "dual"])
 few = settings(max_examples=12)
@@ -83,6 +84,57 @@ def test_an_infeasible_program_is_told_from_an_unbounded_one(peer, form, c, A, b
     result = solve(Problem.socp(c, A, b, [3]), peer, form=form)
     assert result.status == "infeasible"
     assert verdict in result.message
+
+
+@pytest.mark.parametrize("peer", WITH_PIQP)
+@few
+@given(seeds, sizes, frees)
+def test_a_quadratic_program_reaches_its_planted_solution(peer, seed, cones, zero):
+    rng, n, soc = np.random.default_rng(seed), 6, [] if peer == "piqp" else cones
+    z, slack = oracle.complementary(rng, [1] * 5 + soc, zero)
+    A, N, x = rng.standard_normal((z.size, n)), rng.standard_normal((n, n)), rng.standard_normal(n)
+    A[zero : zero + 3] *= np.eye(n)[[0, 0, 1]]  # bounds, two of them on one variable
+    P = N @ N.T + np.eye(n)
+    problem = Problem.conic(-P @ x - A.T @ z, A, A @ x + slack, P, zero, 5, soc)
+    result = solve(problem, peer, 1e-4)
+    assert (result.status, result.phases) == ("solved", ("primal",))
+    assert_allclose(result.x, x, atol=1e-2)
+
+
+@pytest.mark.parametrize("peer", WITH_PIQP)
+def test_a_program_without_constraints_keeps_its_quadratic_cost(peer):
+    problem = Problem.conic([-2, 4], [], [], P=[[2, 0], [0, 1]], constant=10)
+    assert solve(problem, peer, 1e-5).objective == pytest.approx(1.0, abs=1e-6)
+    with pytest.raises(NotApplicableError, match="no dual form"):
+        solve(problem, peer, form="dual")
+
+
+@pytest.mark.parametrize("peer", WITH_PIQP)
+def test_the_bounds_of_an_affine_problem_reach_a_peer(peer):
+    problem = Problem.affine(np.eye(3), [-5, 5, -0.5], [], 3, lower=-1, upper=[2, 2, np.inf])
+    assert_allclose(solve(problem, peer, 1e-5).x, [2, -1, 0.5], atol=1e-4)
+
+
+@pytest.mark.parametrize("peer", ["clarabel", "piqp", "scs"])
+@pytest.mark.parametrize(
+    ("c", "A", "b", "cause"),
+    [
+        ([0, 1], [[0, 1], [0, -2]], [1, -4], "primal"),
+        ([0, 1], [[1, 1], [-1, -1]], [1, -4], "primal"),
+        ([0, 1], [[0, 1], [1, 1]], [1, 4], "dual"),
+    ],
+    ids=["crossed bounds", "crossed rows", "unbounded"],
+)
+def test_a_quadratic_program_without_a_solution_gets_a_certificate(peer, c, A, b, cause):
+    result = solve(Problem.conic(c, A, b, P=np.diag([1.0, 0.0]), nonneg=2), peer)
+    assert result.counts["claims_infeasible"] == 1
+    if (peer, cause) != ("piqp", "primal"):  # its multipliers only tend to a ray
+        assert (result.status, result.infeasibility) == ("infeasible", cause)
+
+
+def test_piqp_declines_a_second_order_cone():
+    with pytest.raises(NotApplicableError, match="no second-order cones"):
+        solve(PROBLEM, "piqp")
 
 
 @pytest.mark.parametrize("backend", ["auto", "qdldl", "dense", "indirect"])
@@ -157,7 +209,7 @@ def test_the_time_limit_reaches_the_peer():
 
 
 def soccp_without_peers(*arguments):
-    hide = f"import sys; sys.modules.update(dict.fromkeys({PEERS}))"
+    hide = f"import sys; sys.modules.update(dict.fromkeys({WITH_PIQP}))"
     program = f"{hide}; from soccp_cli.cli.main import main; main()"
     command = [sys.executable, "-c", program, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True)
@@ -166,7 +218,7 @@ def soccp_without_peers(*arguments):
 def test_without_the_extra_the_peers_are_still_listed():
     done = soccp_without_peers("list")
     assert done.returncode == 0
-    assert all(peer in done.stdout for peer in PEERS)
+    assert all(peer in done.stdout for peer in WITH_PIQP)
 
 
 def test_without_the_extra_a_config_says_what_to_install_before_anything_runs(tmp_path):
