@@ -61,7 +61,7 @@ _SAVED = (
 )
 @click.option(
     "--kind",
-    type=click.Choice(["lcp", "local", "global"], case_sensitive=False),
+    type=click.Choice(["lcp", "soclcp", "local", "global"], case_sensitive=False),
     help="What a Siconos text file holds. By default its sizes decide.",
 )
 @click.option("--relax-integers", is_flag=True, help="Let CBF's integer variables be continuous.")
@@ -86,8 +86,12 @@ def command(
 ) -> None:
     """Solve the problem in a file.
 
-    FILE is FCLIB, Siconos text, SeDuMi, CBF, or M, q and cones in .npz, .mat or JSON, and may be
+    FILE is FCLIB, Siconos text, SeDuMi, CBF, or named arrays in .npz, .mat or JSON, and may be
     compressed by gzip. The exit code is 0 if it is solved, 1 if not, and 2 for bad input.
+
+    \b
+    Example:
+      soccp solve beam.cbf --output solution.npz
     """
     from soccp_cli import Status, read_problem, solve
     from soccp_cli.instances.formats.json_text import to_json
@@ -170,14 +174,18 @@ def _described(problem: "Problem") -> str:
         return "contact with Coulomb friction"
     if isinstance(problem, Relaxed):
         return "contact with relaxed (convex) friction"
+    if isinstance(problem, Program) and "integer" in problem.remark:
+        return "continuous relaxation of an integer program"
     if isinstance(problem, Program):
-        return "continuous relaxation of an integer program" if problem.remark else "cone program"
+        return "cone program" + " with a quadratic cost" * (problem.P is not None)
     is_linear = (problem.cone.sizes == 1).all()
-    return f"{'linear' if is_linear else 'second-order cone'} complementarity problem"
+    bounds = " with bounds" * problem.cone.is_bounded
+    return f"{'linear' if is_linear else 'second-order cone'} complementarity problem{bounds}"
 
 
 def _size(problem: "Problem") -> str:
     from soccp_cli.instances.formats.conic import Translated
+    from soccp_cli.problems.conic import Conic
     from soccp_cli.problems.contact import ContactProblem
 
     counts = {"variable": problem.size}
@@ -185,6 +193,8 @@ def _size(problem: "Problem") -> str:
         counts["contact"] = problem.contacts.mu.size
     elif isinstance(problem, Translated):
         counts["constraint"] = problem.model.b.size
+    elif isinstance(problem, Conic):
+        counts["constraint"] = problem.data.b.size
     else:
         counts["cone"] = problem.cone.sizes.size
     return ", ".join(f"{count} {noun}{'s' * (count != 1)}" for noun, count in counts.items())

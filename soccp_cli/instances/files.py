@@ -16,7 +16,7 @@ import numpy as np
 from soccp_cli.base.errors import InputError, OptionError, suggestion
 from soccp_cli.base.options import canonical
 from soccp_cli.instances.formats import cbf, hdf5, limits, matlab, named, sedumi, siconos
-from soccp_cli.instances.formats.conic import Model
+from soccp_cli.instances.formats.conic import Translated
 from soccp_cli.instances.formats.epigraph import as_model
 from soccp_cli.instances.formats.fclib import read_fclib
 from soccp_cli.instances.formats.json_text import read_json
@@ -26,7 +26,6 @@ from soccp_cli.instances.saving import ARRAY_FORMATS, saving, write_arrays, writ
 from soccp_cli.problems.affine import Affine
 from soccp_cli.problems.contact import Contacts, Coulomb, Relaxed
 from soccp_cli.problems.problem import Problem
-from soccp_cli.problems.program import Program
 
 _FRICTION: dict[str, Callable[[Contacts], Problem]] = {"coulomb": Coulomb, "relaxed": Relaxed}
 _HDF5 = b"\x89HDF\r\n\x1a\n"
@@ -51,12 +50,21 @@ def read_problem(
     kind: str | None = None,
     relax_integers: bool = False,
 ) -> Problem:
-    """Read a problem in any of the supported formats, which may be compressed by gzip.
+    """Read a problem from a file, whose content tells its format.
 
-    `friction` is "coulomb" or "relaxed", and matters only for contacts. `kind` says whether a
-    Siconos text file holds an "lcp" or a "local" or "global" contact problem, whatever its sizes
-    suggest. `relax_integers` asks for the continuous relaxation of a CBF file's integer variables.
-    A file that cannot be read raises `InputError`.
+    Args:
+        path: FCLIB, Siconos text, SeDuMi, CBF, or named arrays in .npz, .mat or JSON. The file may
+            be compressed by gzip.
+        friction: For contacts, "coulomb" or "relaxed".
+        kind: What a Siconos text file holds, whatever its sizes suggest: an "lcp", one on
+            second-order cones ("soclcp"), or a "local" or "global" contact problem.
+        relax_integers: Whether to take the continuous relaxation of a CBF file's integer variables.
+
+    Returns:
+        The problem. Its starts and results are in the file's own variables.
+
+    Raises:
+        InputError: For a file that cannot be read, with the cause and the place.
     """
     law = _FRICTION[_choice("friction", friction, tuple(_FRICTION))]
     kind = None if kind is None else _choice("kind", kind, siconos.KINDS)
@@ -67,7 +75,15 @@ def read_problem(
 
 
 def write_problem(problem: Problem, path: str | os.PathLike[str]) -> None:
-    """Write a problem as .npz, .mat, .json or .cbf. A further .gz compresses it."""
+    """Write a problem to a file, which appears only once it is complete.
+
+    Args:
+        problem: A problem with explicit matrices.
+        path: A name that ends in .npz, .mat, .json or .cbf. A further .gz compresses the file.
+
+    Raises:
+        InputError: If the format cannot hold the problem, or the file cannot be written.
+    """
     if not isinstance(problem, Problem):
         raise InputError(f"problem must be a Problem, not {type(problem).__name__}")
     with _naming(path) as file:
@@ -79,7 +95,7 @@ def write_problem(problem: Problem, path: str | os.PathLike[str]) -> None:
             return
         if not isinstance(problem, Affine):
             raise InputError("CBF holds only cone programs and monotone affine problems")
-        model = Model.of(problem) if isinstance(problem, Program) else as_model(problem)
+        model = as_model(problem)
         with saving(file) as stream:
             cbf.write_cbf(model, stream)
 
@@ -157,7 +173,7 @@ def _read(data: bytes, kind: str | None, relax_integers: bool) -> Problem | Cont
 
 def _from_matlab(arrays: dict[str, Any]) -> Problem | Contacts:
     content = named.from_arrays(arrays)
-    if isinstance(content, Program):
+    if isinstance(content, Translated):
         sedumi.warn_of_square(arrays)
     return content
 

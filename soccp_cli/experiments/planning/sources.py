@@ -19,7 +19,7 @@ class Files(Options):
     """Files, folders or patterns such as `data/**/*.hdf5`, relative to the config."""
     friction: Literal["coulomb", "relaxed"] = "coulomb"
     """For contact problems: Coulomb's law, or its convex relaxation."""
-    kind: Literal["lcp", "local", "global"] | None = None
+    kind: Literal["lcp", "soclcp", "local", "global"] | None = None
     """What Siconos text files hold, where their sizes would fit several."""
     relax_integers: bool = False
     """Take the continuous relaxation of a CBF file that has integer variables."""

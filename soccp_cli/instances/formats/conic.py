@@ -52,6 +52,9 @@ class Domain(NamedTuple):
     def dim(self) -> int:
         return int(self.sizes.sum())
 
+    def followed_by(self, other: "Domain") -> "Domain":
+        return Domain(np.r_[self.kinds, other.kinds], np.r_[self.sizes, other.sizes])
+
     def dual(self) -> "Domain":
         kinds = self.kinds.copy()
         kinds[self.kinds == Kind.FREE], kinds[self.kinds == Kind.ZERO] = Kind.ZERO, Kind.FREE
@@ -97,11 +100,18 @@ class Model:
     constant: float = 0.0
 
     @staticmethod
-    def of(program: Program) -> "Model":
+    def without_quadratic(program: Program) -> "Model":
+        """The constraints of a program, and the linear part of its cost."""
         if isinstance(program, Translated):
             return program.model
         variables, rows = Domain.from_cone(program.variables), Domain.from_cone(program.rows).dual()
-        return Model(program.c, sparse.csr_array(program.A), program.b, variables, rows)
+        A = sparse.csr_array(program.A)
+        return Model(program.c, A, program.b, variables, rows, constant=program.constant)
+
+    def with_rows(self, A: Matrix, b: Vector, rows: Domain) -> "Model":
+        """The model with the further constraints Ax − b in `rows`."""
+        A = sparse.vstack([self.A, sparse.csr_array(A)], format="csr")
+        return replace(self, A=A, b=np.r_[self.b, b], rows=self.rows.followed_by(rows))
 
     @property
     def cost(self) -> Vector:

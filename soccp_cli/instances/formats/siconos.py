@@ -20,7 +20,7 @@ from soccp_cli.instances.formats.tokens import Tokens
 from soccp_cli.problems.contact import Contacts, require_contacts
 from soccp_cli.problems.quadratic import WithObjective
 
-KINDS = ("lcp", "local", "global")
+KINDS = ("lcp", "soclcp", "local", "global")
 _STRAY = 1  # numbers that real files have after their last one
 
 
@@ -40,7 +40,7 @@ def read_siconos(tokens: Tokens, kind: str | None) -> Contacts | WithObjective:
         longer = {content.mu.size: "rolling friction or plasticity, with a second coefficient"}
     if kind is None and (left := tokens.numbers_left()) > _STRAY:
         other = longer.get(left) or longer.get(left - _STRAY) or "another type of problem"
-        advice = "" if form == "soclcp" else "; --kind (in Python or a config, kind) ignores them"
+        advice = "; --kind (in Python or a config, kind) ignores them"
         reason = f"{left:,} more numbers follow, so the file holds {other}, which is not supported"
         tokens.fail(reason + advice, tokens.at)
     return content
