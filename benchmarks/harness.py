@@ -78,8 +78,10 @@ def race(
         for _ in range(rounds):
             for name, call in calls.items():
                 if spent[name] < budget:
+                    modules = len(sys.modules)
                     seconds, answer = _once(call)
-                    spent[name] += seconds
+                    # A call that had to import a module deserves another turn.
+                    spent[name] += seconds if len(sys.modules) == modules else 0.0
                     timed[name] = Timed(min(seconds, timed[name].seconds), answer)
     return timed
 

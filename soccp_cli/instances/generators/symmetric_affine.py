@@ -41,7 +41,8 @@ class SymmetricAffine(Generator):
     factored: bool = True
     """Whether solvers get N, where it is below 10% dense. If not, they get M, as from a user."""
 
-    def generate(self, rng: np.random.Generator) -> Instance:
+    def draw(self, rng: np.random.Generator) -> tuple[Gram, Vector]:
+        """M, with its factor, and q."""
         n = self.cones.dim
         if self.draws == "uniform":
             q = rng.uniform(-1.0, 1.0, n)
@@ -50,7 +51,11 @@ class SymmetricAffine(Generator):
             q = rng.normal(_MEAN, _DEVIATION, n)
             places = np.unique(rng.integers(0, n * n, round(self._density_n() * n * n)))
             N = _placed(rng.normal(_MEAN, _DEVIATION, places.size), places, n)
-        M = Gram(N)
+        return Gram(N), q
+
+    def generate(self, rng: np.random.Generator) -> Instance:
+        M, q = self.draw(rng)
+        n, N = q.size, M.N
         rows, columns = csr_arrays(M.N), csr_arrays(M.N.tocsc())
         nonzeros = _product_nonzeros(*rows[:2], *columns[:2], np.full(n, -1))
         facts = {"density_n": N.nnz / n**2, "density_m": nonzeros / n**2}

@@ -33,10 +33,7 @@ class Clarabel(Peer):
 
     def replies(self, conic: PeerProgram, accuracies: list[float], run: Run) -> Iterator[Reply]:
         clarabel = self.load()
-        cones = [clarabel.ZeroConeT(conic.cone.free), clarabel.NonnegativeConeT(conic.half_lines)]
-        cones += map(clarabel.SecondOrderConeT, conic.second_order)
-        P = sparse.csc_matrix((conic.c.size,) * 2) if conic.P is None else conic.P
-        settings = clarabel.DefaultSettings()
+        data, settings = arguments(conic), clarabel.DefaultSettings()
         settings.verbose = False
         settings.max_threads = min((library.num_threads for library in _blas()), default=1)
         for accuracy in accuracies:
@@ -44,10 +41,23 @@ class Clarabel(Peer):
             settings.tol_infeas_rel = accuracy
             settings.max_iter = min(_ITERATIONS_A_CALL, run.max_iterations - run.iterations)
             settings.time_limit = run.time_left
-            found = clarabel.DefaultSolver(P, conic.c, conic.A, conic.b, cones, settings).solve()
-            status = str(found.status)
-            x, s, y = (np.array(vector, dtype=float) for vector in (found.x, found.s, found.z))
-            yield Reply(_OUTCOMES.get(status, "gave up"), status, found.iterations, x, s, y)
+            yield reply(clarabel.DefaultSolver(*data, settings).solve())
+
+
+def arguments(conic: PeerProgram) -> tuple[Any, ...]:
+    """Those of Clarabel's `DefaultSolver`, up to its settings."""
+    import clarabel
+
+    cones = [clarabel.ZeroConeT(conic.cone.free), clarabel.NonnegativeConeT(conic.half_lines)]
+    cones += map(clarabel.SecondOrderConeT, conic.second_order)
+    P = sparse.csc_matrix((conic.c.size,) * 2) if conic.P is None else conic.P
+    return P, conic.c, conic.A, conic.b, cones
+
+
+def reply(found: Any) -> Reply:
+    status = str(found.status)
+    x, s, y = (np.array(vector, dtype=float) for vector in (found.x, found.s, found.z))
+    return Reply(_OUTCOMES.get(status, "gave up"), status, found.iterations, x, s, y)
 
 
 @cache

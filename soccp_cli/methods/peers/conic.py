@@ -24,6 +24,10 @@ class Reply(NamedTuple):
     s: Vector
     y: Vector
 
+    def restored(self, conic: "PeerProgram", places: Indices | slice) -> "Reply":
+        """The reply to `conic`, from the one to what `conic.ordered` gave with these places."""
+        return self._replace(x=self.x[: conic.c.size], s=self.s[places], y=self.y[places])
+
 
 @dataclass(frozen=True)
 class PeerProgram:

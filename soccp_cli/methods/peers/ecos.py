@@ -1,6 +1,7 @@
 """ECOS: an interior-point method for second-order cone programs. It has no time limit."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -27,22 +28,29 @@ class Ecos(Peer):
     quadratic = False
 
     def replies(self, conic: PeerProgram, accuracies: list[float], run: Run) -> Iterator[Reply]:
-        A, b, G, h = conic.split()
-        sizes = {"l": conic.half_lines, "q": conic.second_order}
         for accuracy in accuracies:
-            # ECOS scales its data in place, and rounding keeps it from restoring them exactly.
-            data = (None if part is None else part.copy() for part in (conic.c, G, h, sizes, A, b))
             found = self.load().solve(
-                *data,
+                *arguments(conic),
                 feastol=accuracy,
                 abstol=accuracy,
                 reltol=accuracy,
                 max_iters=min(_ITERATIONS_A_CALL, run.max_iterations - run.iterations),
                 verbose=False,
             )
-            info = found["info"]
-            if info["exitFlag"] == _INTERRUPTED:  # ECOS takes Ctrl-C for itself
-                raise KeyboardInterrupt
-            outcome = _OUTCOMES.get(info["exitFlag"], "gave up")
-            s, y = np.r_[np.zeros(conic.cone.free), found["s"]], np.r_[found["y"], found["z"]]
-            yield Reply(outcome, info["infostring"], info["iter"], found["x"], s, y)
+            yield reply(found)
+
+
+def arguments(conic: PeerProgram) -> list[Any]:
+    """Those of `ecos.solve`, as copies: it scales them in place, and restores them only roughly."""
+    A, b, G, h = conic.split()
+    sizes = {"l": conic.half_lines, "q": conic.second_order}
+    return [None if part is None else part.copy() for part in (conic.c, G, h, sizes, A, b)]
+
+
+def reply(found: Any) -> Reply:
+    info = found["info"]
+    if info["exitFlag"] == _INTERRUPTED:  # ECOS takes Ctrl-C for itself
+        raise KeyboardInterrupt
+    outcome = _OUTCOMES.get(info["exitFlag"], "gave up")
+    s, y = np.r_[np.zeros(found["y"].size), found["s"]], np.r_[found["y"], found["z"]]
+    return Reply(outcome, info["infostring"], info["iter"], found["x"], s, y)

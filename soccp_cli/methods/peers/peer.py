@@ -136,7 +136,7 @@ class Peer(Solver):
             if reply is None:
                 return
             run.counts["calls"] += 1
-            yield reply._replace(x=reply.x[: conic.c.size], s=reply.s[places], y=reply.y[places])
+            yield reply.restored(conic, places)
 
     def _accuracies(self, tol: float) -> list[float]:
         if self.accuracy is not None:

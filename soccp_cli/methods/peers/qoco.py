@@ -27,16 +27,22 @@ class Qoco(Peer):
         return qoco
 
     def replies(self, conic: PeerProgram, accuracies: list[float], run: Run) -> Iterator[Reply]:
-        free, sizes = conic.cone.free, conic.second_order
-        shape = conic.c.size, conic.cone.dim - free, free
-        data = conic.P, conic.c, *conic.split(), conic.half_lines, len(sizes), sizes
+        data = arguments(conic)
         for accuracy in accuracies:
             solver = self.load().QOCO()
             limit = min(_ITERATIONS_A_CALL, run.max_iterations - run.iterations)
-            solver.setup(
-                *shape, *data, abstol=accuracy, reltol=accuracy, max_iters=limit, verbose=0
-            )
-            found = solver.solve()
-            outcome: Outcome = "solved" if found.status == "QOCO_SOLVED" else "gave up"
-            s, y = np.r_[np.zeros(free), found.s], np.r_[found.y, found.z]
-            yield Reply(outcome, found.status, found.iters, np.array(found.x), s, y)
+            solver.setup(*data, abstol=accuracy, reltol=accuracy, max_iters=limit, verbose=0)
+            yield reply(solver.solve())
+
+
+def arguments(conic: PeerProgram) -> tuple[Any, ...]:
+    """Those of QOCO's `setup`."""
+    free, sizes = conic.cone.free, conic.second_order
+    shape = conic.c.size, conic.cone.dim - free, free
+    return *shape, conic.P, conic.c, *conic.split(), conic.half_lines, len(sizes), sizes
+
+
+def reply(found: Any) -> Reply:
+    outcome: Outcome = "solved" if found.status == "QOCO_SOLVED" else "gave up"
+    s, y = np.r_[np.zeros(len(found.y)), found.s], np.r_[found.y, found.z]
+    return Reply(outcome, found.status, found.iters, np.array(found.x), s, y)

@@ -12,6 +12,7 @@ from soccp_cli.linalg.gram import Gram
 from soccp_cli.methods.peers.conic import Outcome, PeerProgram, Reply
 from soccp_cli.methods.peers.peer import Peer
 from soccp_cli.problems.affine import Affine
+from soccp_cli.problems.problem import Problem
 
 _SMALL = 100
 _FULL = 0.3
@@ -46,11 +47,8 @@ class Scs(Peer):
 
     def replies(self, conic: PeerProgram, accuracies: list[float], run: Run) -> Iterator[Reply]:
         """Each call goes on from the last, with the same factorisation."""
-        data = {"P": conic.P, "c": conic.c, "A": conic.A, "b": conic.b}
-        cone = {"z": conic.cone.free, "l": conic.half_lines, "q": conic.second_order}
-        backend = _best_backend(conic, run) if self.backend == "auto" else self.backend
-        name = _NAMES_IN_SCS.get(backend, backend)
-        solver = self.load().SCS(data, cone, verbose=False, linear_solver=name)
+        name = linear_solver(self.backend, conic, run.problem)
+        solver = self.load().SCS(*arguments(conic), verbose=False, linear_solver=name)
         warm = False
         for accuracy in accuracies:
             solver.update(
@@ -61,17 +59,32 @@ class Scs(Peer):
                 # To SCS, 0 means no limit.
                 time_limit_secs=0.0 if run.deadline == math.inf else max(run.time_left, 1e-6),
             )
-            found = solver.solve(warm_start=warm)
-            info = found["info"]
-            if info["status_val"] == _INTERRUPTED:  # SCS takes Ctrl-C for itself
-                raise KeyboardInterrupt
-            outcome = _OUTCOMES.get(info["status_val"], "gave up")
-            warm = outcome == "solved"
-            x, s, y = found["x"], found["s"], found["y"]
-            yield Reply(outcome, info["status"], max(info["iter"], 0), x, s, y)
+            answer = reply(solver.solve(warm_start=warm))
+            warm = answer.outcome == "solved"
+            yield answer
 
 
-def _best_backend(conic: PeerProgram, run: Run) -> str:
+def arguments(conic: PeerProgram) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The data and the cone of `scs.SCS`."""
+    data = {"P": conic.P, "c": conic.c, "A": conic.A, "b": conic.b}
+    return data, {"z": conic.cone.free, "l": conic.half_lines, "q": conic.second_order}
+
+
+def reply(found: Any) -> Reply:
+    info = found["info"]
+    if info["status_val"] == _INTERRUPTED:  # SCS takes Ctrl-C for itself
+        raise KeyboardInterrupt
+    outcome = _OUTCOMES.get(info["status_val"], "gave up")
+    return Reply(outcome, info["status"], max(info["iter"], 0), found["x"], found["s"], found["y"])
+
+
+def linear_solver(backend: str, conic: PeerProgram, problem: Problem) -> str:
+    """SCS's own name for a back end."""
+    backend = _best_backend(conic, problem) if backend == "auto" else backend
+    return _NAMES_IN_SCS.get(backend, backend)
+
+
+def _best_backend(conic: PeerProgram, problem: Problem) -> str:
     """SCS's own `auto` is MKL where that is installed, and QDLDL elsewhere."""
     n = conic.c.size
     entries = conic.A.nnz + (0 if conic.P is None else 2 * conic.P.nnz)
@@ -80,5 +93,5 @@ def _best_backend(conic: PeerProgram, run: Run) -> str:
     if entries > _FULL * n * max(n, conic.cone.dim - n):
         return "dense"
     # A Gram matrix fills in when it is factorised, but products with its factor are cheap.
-    is_gram = isinstance(run.problem, Affine) and isinstance(run.problem.M, Gram)
+    is_gram = isinstance(problem, Affine) and isinstance(problem.M, Gram)
     return "indirect" if is_gram else "auto"

@@ -1,0 +1,239 @@
+"""soccp beside the peers on one problem, each judged by the error of its objective.
+
+A peer is called through its own Python interface, at its default tolerances. Its arrays are put in
+the form that it wants before its clock starts. Our clock includes making the `Problem`.
+"""
+
+import argparse
+import math
+import re
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from soccp_cli import Problem, Result, Solver, solve
+from soccp_cli.base.errors import NotApplicableError
+from soccp_cli.linalg.csr import to_scipy
+from soccp_cli.methods.peers import clarabel, ecos, piqp, qoco, scs
+from soccp_cli.methods.peers.conic import PeerProgram, Reply
+from soccp_cli.methods.peers.forms import formulate
+from soccp_cli.problems.conic import Conic
+from soccp_cli.problems.program import Program
+
+import harness
+
+US = "soccp"
+PEERS = ("Clarabel", "PIQP", "SCS", "ECOS", "QOCO")
+TOLERANCE = 1e-6
+# A peer's words for an answer that misses its own tolerance. It counts if its objective is right.
+_NEARLY = re.compile("almostsolved|inaccurate|close to optimal", re.IGNORECASE)
+_LARGEST_FOR_QOCO = 500  # it keeps a cone's block dense, and cannot be stopped
+
+
+class Outcome(NamedTuple):
+    """`verdict` is "right"; "wrong" for an answer that was called solved; or "failed"."""
+
+    verdict: str
+    seconds: float
+    error: float
+    work: str
+
+    def __str__(self) -> str:
+        fault = "" if self.verdict == "right" else f" {self.verdict.upper()} {self.error:.0e}"
+        return f"{harness.milliseconds(self.seconds)} ms ({self.work}){fault}"
+
+
+class Entry(NamedTuple):
+    """A timed call, and how to read its answer as a claim, some points z and a count of work."""
+
+    solver: str
+    call: Callable[[], Any]
+    read: Callable[[Any], tuple[str, list[np.ndarray], str]]
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    def names(text: str) -> list[str]:
+        known = {name.lower(): name for name in (US, *PEERS)}
+        if unknown := set(text.lower().split(",")) - known.keys():
+            raise argparse.ArgumentTypeError(f"{min(unknown)} is none of {', '.join(known)}")
+        return [known[name] for name in text.lower().split(",")]
+
+    parser.add_argument("--solvers", type=names, default=[US, *PEERS], metavar="A,B", help="or all")
+    parser.add_argument("--verbose", action="store_true", help="print a line for each problem")
+
+
+def maker(problem: Problem) -> Callable[[], Problem]:
+    """A call that makes the problem from a user's arrays, by a public constructor."""
+    if isinstance(problem, Conic):
+        c, A, b, P, *rest = problem.data
+        A, P = (None if rows is None else to_scipy(rows, c.size) for rows in (A, P))
+        return partial(Problem.conic, c, A, b, P, *rest)
+    if not isinstance(problem, Program):
+        return partial(Problem.affine, problem.M, problem.q, problem.cone.sizes, problem.cone.free)
+    if problem.rows.sizes.size == 0 and not problem.constant:
+        cone = problem.variables
+        return partial(Problem.socp, problem.c, problem.A, problem.b, cone.sizes, cone.free)
+    form = formulate(problem, "primal", quadratic=True).conic.ordered()[0]
+    sizes = form.cone.free, form.half_lines, form.second_order
+    return partial(Problem.conic, form.c, form.A, form.b, None, *sizes, problem.constant)
+
+
+def through_solve(name: str, make: Callable[[], Problem], **settings: Any) -> Entry:
+    """`solve`, whose claim is that of our stop rule."""
+
+    def call() -> tuple[Problem, Result]:
+        problem = make()
+        return problem, solve(problem, **settings)
+
+    def read(answer: tuple[Problem, Result]) -> tuple[str, list[np.ndarray], str]:
+        problem, result = answer
+        claim = "unbounded" if result.infeasibility == "dual" else result.status.value
+        z = problem.embed(result.x, result.y, result.multipliers)
+        return claim, [z], f"{result.iterations}, {result.counts.get('factorisations', 0)}"
+
+    return Entry(name, call, read)
+
+
+def direct(peer: str, problem: Problem, form: str, limit: float, **settings: Any) -> list[Entry]:
+    """The peer on one form of the problem, or nothing if it cannot take that."""
+    kind = Solver.registry.get(peer.lower())
+    largest = problem.cone.sizes.max(initial=1)
+    if largest > {"PIQP": 1, "QOCO": _LARGEST_FOR_QOCO}.get(peer, math.inf):
+        return []
+    try:
+        formulation = formulate(problem, form, quadratic=kind.quadratic)
+    except NotApplicableError:
+        return []
+    ordered, places = formulation.conic.ordered()
+    if peer == "SCS":
+        settings["linear_solver"] = scs.linear_solver(
+            settings.pop("backend", "auto"), ordered, problem
+        )
+    call, as_reply = _CALLS[peer](kind().load(), ordered, limit, **settings)
+
+    def read(found: Any) -> tuple[str, list[np.ndarray], str]:
+        reply = as_reply(found).restored(formulation.conic, places)
+        claim = reply.outcome
+        if claim == "gave up" and _NEARLY.search(reply.status):
+            claim = "nearly"
+        elif claim == "unbounded" and (form == "dual" or not isinstance(problem, Program)):
+            claim = "infeasible"
+        elif claim == "infeasible" and form == "dual" and isinstance(problem, Program):
+            claim = "unbounded"
+        return claim, formulation.points(reply), f"{reply.iterations}, {form}"
+
+    return [Entry(peer, call, read)]
+
+
+def run(
+    entries: Iterable[Entry], error: Callable[[np.ndarray], float] | None, budget: float = 0.1
+) -> dict[str, Outcome]:
+    """Each solver's quickest right entry, or else its most accurate one.
+
+    `error` is that of the objective at a point z, or None if no point is feasible.
+    """
+    numbered = {str(number): entry for number, entry in enumerate(entries)}
+    timed = harness.race({key: entry.call for key, entry in numbered.items()}, budget=budget)
+    found: dict[str, list[Outcome]] = {}
+    for key, entry in numbered.items():
+        claim, points, work = entry.read(timed[key].answer)
+        with np.errstate(all="ignore"):
+            miss = math.nan if error is None else float(np.fmin.reduce(list(map(error, points))))
+        outcome = Outcome(verdict(claim, miss, error is not None), timed[key].seconds, miss, work)
+        found.setdefault(entry.solver, []).append(outcome)
+    return {solver: min(outcomes, key=rank) for solver, outcomes in found.items()}
+
+
+def verdict(claim: str, error: float, feasible: bool) -> str:
+    if not feasible:
+        return {"infeasible": "right", "solved": "wrong"}.get(claim, "failed")
+    if claim in ("solved", "nearly") and error <= TOLERANCE:
+        return "right"
+    return "wrong" if claim in ("solved", "infeasible", "unbounded") else "failed"
+
+
+def rank(outcome: Outcome) -> tuple[bool, float]:
+    if outcome.verdict == "right":
+        return False, outcome.seconds
+    return True, math.inf if math.isnan(outcome.error) else outcome.error
+
+
+def ratios(results: dict[str, dict[str, Outcome]], peer: str) -> Iterator[tuple[float, str]]:
+    """The peer's time over ours, with the problem's name, wherever both are right."""
+    for name, outcomes in results.items():
+        if all(solver in outcomes and outcomes[solver].verdict == "right" for solver in (US, peer)):
+            yield outcomes[peer].seconds / outcomes[US].seconds, name
+
+
+def summary(results: dict[str, dict[str, Outcome]]) -> list[list[Any]]:
+    """For each solver, a row under `SUMMARY`."""
+    rows = []
+    for solver in dict.fromkeys(solver for outcomes in results.values() for solver in outcomes):
+        verdicts = [outcomes[solver].verdict for outcomes in results.values() if solver in outcomes]
+        both = [] if solver == US else sorted(ratios(results, solver))
+        row = [solver, *map(verdicts.count, ("right", "wrong", "failed"))]
+        row.append(harness.figure(harness.geomean(ratio for ratio, _ in both), 2))
+        losses = sum(ratio < 1.0 for ratio, _ in both)
+        worst = f"{harness.figure(both[0][0], 2)} ({both[0][1]})" if both else ""
+        rows.append([*row, f"{losses} of {len(both)}" if both else "", worst])
+    return rows
+
+
+SUMMARY = ["Solver", "Right", "Wrong", "Failed", "Its time / ours", "We lose on", "Least ratio"]
+
+
+def show(name: str, outcomes: dict[str, Outcome]) -> None:
+    """In brackets: our iterations and factorisations, or a peer's iterations and form."""
+    print(
+        f"{name:28}",
+        *(f"{solver} {outcome}" for solver, outcome in outcomes.items()),
+        sep=" | ",
+        flush=True,
+    )
+
+
+Call = tuple[Callable[[], Any], Callable[[Any], Reply]]
+
+
+def _clarabel(module: Any, program: PeerProgram, limit: float) -> Call:
+    data, settings = clarabel.arguments(program), module.DefaultSettings()
+    settings.verbose, settings.max_threads, settings.time_limit = False, 1, limit
+    return lambda: module.DefaultSolver(*data, settings).solve(), clarabel.reply
+
+
+def _piqp(module: Any, program: PeerProgram, limit: float) -> Call:
+    boxed = piqp.Boxed(program)
+
+    def call() -> Any:
+        solver = module.SparseSolver()
+        solver.setup(**boxed.arguments)
+        solver.solve()
+        return solver
+
+    return call, lambda solver: boxed.reply(solver.result)
+
+
+def _scs(module: Any, program: PeerProgram, limit: float, **settings: Any) -> Call:
+    data, settings = scs.arguments(program), {"time_limit_secs": limit, **settings}
+    return lambda: module.SCS(*data, verbose=False, **settings).solve(), scs.reply
+
+
+def _ecos(module: Any, program: PeerProgram, limit: float) -> Call:
+    return partial(module.solve, *ecos.arguments(program), verbose=False), ecos.reply
+
+
+def _qoco(module: Any, program: PeerProgram, limit: float) -> Call:
+    data = qoco.arguments(program)
+
+    def call() -> Any:
+        solver = module.QOCO()
+        solver.setup(*data, verbose=0)
+        found = solver.solve()
+        return solver, found  # the vectors may be views of the solver's memory
+
+    return call, lambda answer: qoco.reply(answer[1])
+
+
+_CALLS = {"Clarabel": _clarabel, "PIQP": _piqp, "SCS": _scs, "ECOS": _ecos, "QOCO": _qoco}
