@@ -1,11 +1,13 @@
-"""Small problems of every form, each with a known solution or known to have none."""
+"""Small problems of every form, whose solutions are known, or which are known to have none."""
 
 from typing import Literal
 
 import numpy as np
+from pydantic import Field
 
 from soccp_cli.base.arrays import Matrix, Vector
 from soccp_cli.base.registry import register
+from soccp_cli.instances.classic import Example, fathi, josephy, kojima_shindo, murty
 from soccp_cli.instances.generator import Generator, Instance
 from soccp_cli.problems.problem import Problem
 
@@ -19,6 +21,10 @@ Name = Literal[
     "general",
     "no-solution",
     "infeasible-program",
+    "kojima-shindo",
+    "josephy",
+    "murty",
+    "fathi",
 ]
 
 
@@ -28,13 +34,14 @@ class WorkedExample(Generator):
 
     example: Name = "hayashi"
     """Which problem."""
+    half_lines: int = Field(8, ge=1, le=10_000)
+    """The size of Murty's and of Fathi's."""
 
     def generate(self, rng: np.random.Generator | None = None) -> Instance:
-        problem, solution = _EXAMPLES[self.example]()
+        sized = _SIZED.get(self.example)
+        problem, solution = sized(self.half_lines) if sized else _EXAMPLES[self.example]()
         return Instance(problem, solution=None if solution is None else np.array(solution, float))
 
-
-Example = tuple[Problem, list[float] | None]
 
 _HAYASHI_LINEAR = np.array(
     [[0, 0, 0, -4, 1], [0, 0, 0, -6, -7], [0, 0, 0, -3, 5], [4, 6, 3, 0, 0], [-1, 7, -5, 0, 0]]
@@ -126,4 +133,7 @@ _EXAMPLES = {
     "general": _general,
     "no-solution": _no_solution,
     "infeasible-program": _infeasible_program,
+    "kojima-shindo": kojima_shindo,
+    "josephy": josephy,
 }
+_SIZED = {"murty": murty, "fathi": fathi}
