@@ -3,7 +3,7 @@ title: Worked examples
 description: >-
   Nine small problems, of every form, by every solver that takes them. Seven have one known
   solution, and two have none.
-order: 7
+report_order: 7
 
 problem: {generator: worked-example}
 cases:

@@ -3,7 +3,7 @@ title: "Chen and Pan, experiment A: scaling"
 description: >-
   Ten problems with n = 1000 in 10 cones, each solved with M and q divided by w = 1, 10, 50 and 100.
   The density is that of N, where M = NN'.
-order: 1
+report_order: 1
 seed: 2007
 
 problem:

@@ -3,7 +3,7 @@ title: "Chen and Pan, experiment B: density"
 description: >-
   Ten problems with n = 1000 in one cone at each of six densities of N, where M = NN'. On the
   sparsest, auto decides which problems have a solution at all.
-order: 2
+report_order: 2
 seed: 2007
 
 problem:

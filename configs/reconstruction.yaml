@@ -4,7 +4,7 @@ description: >-
   Experiments A to C with two departures from the paper's text, chosen because they fit its tables:
   q and N are normal with mean −1 and standard deviation 2, and descent takes the blended direction.
   lbfgs has the textbook's first inverse Hessian.
-order: 4
+report_order: 4
 seed: 2007
 
 problem: {generator: symmetric-affine, draws: shifted-normal, cones: {total: 1000}}

@@ -3,7 +3,7 @@ title: "Tang, Dong, Fang and Sun: smoothing Newton methods on random cone progra
 description: >-
   Ten dense programs of each size, in cones of size 5, each solved from three starts by the
   non-monotone method, its monotone variant and the method of Huang, Hu and Han.
-order: 5
+report_order: 5
 seed: 0
 
 problem: {generator: tang-socp}

@@ -9,7 +9,7 @@ from soccp_cli.experiments.schema import json_schema
 ROOT = Path(__file__).resolve().parent.parent
 MARK = "<!-- Made by docs/config_reference.py, from here to the end. -->"
 BOUNDS = {"exclusiveMinimum": ">", "minimum": "≥", "exclusiveMaximum": "<", "maximum": "≤"}
-SHARED = ("Stop", "Entry", "Files", "Cones")
+SHARED = ("Start", "Stop", "Entry", "Files", "Cones")
 LAYOUTS_FIRST = ("Table", "Claim", "Figure", "Key", "Measure", "Value")
 
 

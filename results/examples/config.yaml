@@ -2,7 +2,7 @@ name: examples
 title: Worked examples
 description: Nine small problems, of every form, by every solver that takes them. Seven have one known
   solution, and two have none.
-order: 7.0
+report_order: 7.0
 seed: 0
 plugins: []
 problem: {generator: worked-example, example: hayashi}

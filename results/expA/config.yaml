@@ -2,7 +2,7 @@ name: expA
 title: 'Chen and Pan, experiment A: scaling'
 description: Ten problems with n = 1000 in 10 cones, each solved with M and q divided by w = 1, 10, 50
   and 100. The density is that of N, where M = NN'.
-order: 1.0
+report_order: 1.0
 seed: 2007
 plugins: []
 problem:

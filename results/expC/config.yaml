@@ -2,7 +2,7 @@ name: expC
 title: 'Chen and Pan, experiment C: cone structure'
 description: Ten problems with n = 2000 and density 1% for each of six numbers m of equal cones. At m
   = 500, descent also runs with the step factor β = 0.1.
-order: 3.0
+report_order: 3.0
 seed: 2007
 plugins: []
 problem:

@@ -3,7 +3,7 @@ title: Which merit function performs best?
 description: Eleven merit functions in 19 settings, each under lbfgs and under descent with the blended
   direction, on 96 monotone problems with n = 50. Every run starts at 0.001 and stops at the residual
   1e-6, or fails after 2000 iterations. Each case changes one option of the base case.
-order: 6.0
+report_order: 6.0
 seed: 2007
 plugins: []
 problem:

@@ -3,7 +3,7 @@ title: 'Chen and Pan, reconstructed: a fit to their tables, not the authors'' co
 description: 'Experiments A to C with two departures from the paper''s text, chosen because they fit its
   tables: q and N are normal with mean −1 and standard deviation 2, and descent takes the blended direction.
   lbfgs has the textbook''s first inverse Hessian.'
-order: 4.0
+report_order: 4.0
 seed: 2007
 plugins: []
 problem:

@@ -2,7 +2,7 @@ name: tang
 title: 'Tang, Dong, Fang and Sun: smoothing Newton methods on random cone programs'
 description: Ten dense programs of each size, in cones of size 5, each solved from three starts by the
   non-monotone method, its monotone variant and the method of Huang, Hu and Han.
-order: 5.0
+report_order: 5.0
 seed: 0
 plugins: []
 problem: {generator: tang-socp, n: 100, cone_size: 5}

@@ -27,19 +27,23 @@ def command(results: Path, style: str, only: tuple[str, ...], strict: bool) -> N
     The exit code is 1 if a claim fails that its config expects to hold.
     """
     from soccp_cli.reports.claims import judge, strict_faults
+    from soccp_cli.reports.faults import each_made, raise_any
     from soccp_cli.reports.titles import choose
     from soccp_cli.reports.verdicts import tally, verdicts_as_markdown, verdicts_as_text
     from soccp_cli.results.stored import find_results
 
     experiments = find_results(results)
     chosen = choose([(s, claim) for s in experiments for claim in s.claims], only, "claim")
-    judged = [(stored, judge(stored, claim)) for stored, claim in chosen]
+    unmade: list[str] = []
+    judged = each_made(lambda pair: (pair[0], judge(*pair)), chosen, unmade)
     write = verdicts_as_text if style == "text" else verdicts_as_markdown
     for experiment in experiments:
         if own := [verdict for stored, verdict in judged if stored is experiment]:
             click.echo(write(experiment.title, own))
     verdicts = [verdict for _, verdict in judged]
-    click.echo(tally(verdicts) if verdicts else f"No config in {results} declares a claim.")
+    if verdicts or not chosen:
+        click.echo(tally(verdicts) if chosen else f"No config in {results} declares a claim.")
+    raise_any(unmade)
     faults = list(strict_faults(experiments, judged)) if strict else []
     for fault in faults:
         click.echo(f"soccp: {fault}", err=True)

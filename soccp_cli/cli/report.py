@@ -25,12 +25,19 @@ import click
     type=click.Choice(["pdf", "svg", "png"], case_sensitive=False),
     help="The format of the saved figures.  [default: pdf]",
 )
-def command(results: Path, output: Path, figures: Path | None, figure_format: str | None) -> None:
+@click.option(
+    "--no-captions", is_flag=True, help="Save the figures without their titles and footnotes."
+)
+def command(
+    results: Path, output: Path, figures: Path | None, figure_format: str | None, no_captions: bool
+) -> None:
     """Write the claims, tables, figures and failures of RESULTS as one self-contained page."""
-    if figure_format and figures is None:
-        raise click.UsageError("--figure-format needs --figures, the folder to save them in")
+    if (figure_format or no_captions) and figures is None:
+        flag = "--no-captions" if no_captions else "--figure-format"
+        raise click.UsageError(f"{flag} needs --figures, the folder to save them in")
+    from soccp_cli.reports.faults import raise_any
     from soccp_cli.reports.figures import save_figures
-    from soccp_cli.reports.page import build_chapter, write_page
+    from soccp_cli.reports.page import build_chapter, palette_of, write_page
     from soccp_cli.results.stored import find_results
 
     chapters = [build_chapter(stored) for stored in find_results(results)]
@@ -38,5 +45,7 @@ def command(results: Path, output: Path, figures: Path | None, figure_format: st
     click.echo(output)
     if figures is not None:
         plots = [(chapter.stored.name, plot) for chapter in chapters for plot in chapter.plots]
-        for path in save_figures(plots, figures, figure_format or "pdf"):
+        palette = palette_of(chapters)
+        for path in save_figures(plots, figures, figure_format or "pdf", not no_captions, palette):
             click.echo(path)
+    raise_any([fault for chapter in chapters for fault in chapter.faults])

@@ -26,6 +26,7 @@ _WIDTH_IN_A_FILE = 120
 def command(results: Path, style: str, published: bool, only: tuple[str, ...]) -> None:
     """Print the tables of RESULTS: one experiment's folder, or a folder of them."""
     from soccp_cli.reports.defaults import tables_of
+    from soccp_cli.reports.faults import each_made, raise_any
     from soccp_cli.reports.latex import as_latex
     from soccp_cli.reports.plain import as_csv, as_markdown, as_text
     from soccp_cli.reports.tables import build_tables
@@ -37,8 +38,11 @@ def command(results: Path, style: str, published: bool, only: tuple[str, ...]) -
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else _WIDTH_IN_A_FILE
     writers = {"markdown": as_markdown, "latex": as_latex, "csv": as_csv}
     write = writers.get(style, lambda grid: as_text(grid, width))
-    grids = [grid for stored, table in chosen for grid in build_tables(stored, table, published)]
+    unmade: list[str] = []
+    made = each_made(lambda pair: build_tables(*pair, published), chosen, unmade)
+    grids = [grid for table in made for grid in table]
     click.echo("\n".join(write(grid) for grid in grids), nl=False)
     if style == "csv":  # the other formats say it under each table
         for warning in dict.fromkeys(line for stored, _ in chosen for line in stored.caveats):
             click.echo(f"soccp: {warning}", err=True)
+    raise_any(unmade)

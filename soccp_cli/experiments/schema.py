@@ -20,6 +20,7 @@ from soccp_cli.experiments.reading.config import Config
 from soccp_cli.instances.generator import Cones, Generator
 from soccp_cli.results.folder import SETTINGS
 from soccp_cli.results.layouts import Key, Measure
+from soccp_cli.results.markup import Marked, Markup
 
 Schema = dict[str, Any]
 
@@ -29,6 +30,7 @@ _SPELT_NUMBER = {"type": "string", "pattern": r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]
 _PLAIN: dict[Any, Schema] = {
     bool: {"type": "boolean"},
     str: {"type": ["string", "number"]},
+    Markup: {"allOf": [{"$ref": "#/definitions/Marked"}]},
     NoneType: {"type": "null"},
 }
 _ENTRY = {
@@ -78,6 +80,7 @@ class _Writer:
         root = self._object(Config)
         keys = root["properties"]
         keys["start"] |= self._type(Settings.model_fields["start"].annotation)
+        self._type(Marked)
         keys["stop"] |= self._type(Stop)
         self._definitions["Stop"]["properties"]["time_limit"]["default"] = TIME_LIMIT
         files = {"type": "object", "required": ["files"]}
@@ -135,6 +138,9 @@ class _Writer:
             return {"enum": list(inner)}
         if origin in (Union, UnionType):
             return {"anyOf": [self._type(choice) for choice in inner]}
+        if origin is tuple and inner[-1] is not Ellipsis:
+            length = {"minItems": len(inner), "maxItems": len(inner)}
+            return {"type": "array", "items": self._type(inner[0]), **length}
         if origin in (tuple, list):
             item = self._type(inner[0])
             return {"anyOf": [item, {"type": "array", "items": item}]}

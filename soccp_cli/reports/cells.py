@@ -1,7 +1,7 @@
 """How numbers, keys and failures are written in a cell, and the footnotes that explain them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +9,9 @@ import numpy as np
 
 from soccp_cli.reports.estimates import Estimate, Sample
 from soccp_cli.reports.runs import Conditions, spelling, token
+from soccp_cli.reports.statistics import summarise
 from soccp_cli.results.layouts import Key, Value
+from soccp_cli.results.markup import Markup, joined, single_line
 
 STATISTICS = {
     "mean": "mean",
@@ -18,7 +20,9 @@ STATISTICS = {
     "shifted-geomean": "shifted geometric mean",
     "min": "least",
     "max": "largest",
+    "std": "standard deviation",
     "solved": "solved",
+    "distinct": "distinct solutions",
 }
 MARKS = {
     "step_too_small": ("–", "the step length fell below its minimum"),
@@ -31,6 +35,7 @@ MARKS = {
 }
 TIMES = ("cpu_time", "wall_time", "floor_time")
 _HEADINGS = {"nf": "Nf", "cpu_time": "Time", "time": "Time", "n": "n"}
+_VECTORS_SHOWN = 3
 _SMALL = ("gap", "residual", "merit_value", "distance")
 
 
@@ -45,14 +50,27 @@ class Cell:
     """For CSV: the figure at full precision, or the statuses that stand for it."""
     remark: str = ""
     """For CSV: the suffix in words."""
+    number: float | None = None
+    """The figure, by which the best of a row is found."""
+    success: float = 1.0
+    """The share of its runs that did not fail."""
+    runs: Hashable = None
+    """What is equal for two cells whose figures are over the same runs."""
+    count: str = ""
+    """The part of the suffix that says over how many runs the figure is."""
+    is_count: bool = False
+    """Whether the text itself says how many of the runs succeeded."""
+    bold: bool = False
+    repeats: bool = False
+    """Whether it is the key of a group of rows, which the row above has too."""
 
     def __str__(self) -> str:
         return f"{self.text} {self.suffix}".strip()
 
 
 def one_line(text: object) -> str:
-    """Text without line breaks or control characters, which would break a row or a terminal."""
-    return " ".join("".join(c if c.isprintable() else " " for c in str(text)).split())
+    """Anything as text for one line. Marked text is that already."""
+    return text if isinstance(text, Markup) else single_line(str(text))
 
 
 def write_number(number: float, spec: str | None = None) -> str:
@@ -93,9 +111,9 @@ def write_keys(keys: Sequence[Key], cell: Conditions) -> str:
         value, text = token(cell[key.key]), write_key(key, cell[key.key])
         named = _name(key, value) is not None or key.key == "solver" or key.label == ""
         if text and not named and (isinstance(value, float) or value in ("true", "false")):
-            text = f"{one_line(key.label or key.key)} = {text}"
+            text = joined(one_line(key.label or key.key), " = ", text)
         parts.append(text)
-    return ", ".join(filter(None, parts))
+    return joined(*parts, between=", ")
 
 
 def heading(item: Key | Value) -> str:
@@ -105,8 +123,8 @@ def heading(item: Key | Value) -> str:
         return _heading(item.key)
     if item.over or item.minus:
         return "Ratio" if item.over else "Difference"
-    name = "Solved" if item.statistic == "solved" else _heading(item.of)
-    if item.statistic not in ("mean", "solved"):
+    name = item.statistic.capitalize() if item.is_count else _heading(item.of)
+    if item.statistic != "mean" and not item.is_count:
         name = f"{name} ({item.statistic})"
     return f"{name}, paper" if item.paper else name
 
@@ -123,6 +141,8 @@ def number_format(sample: Sample) -> str | None:
     used = sample.values[sample.used]
     if measure.statistic == "solved":
         return "%"
+    if measure.statistic == "distinct" or measure.entries:
+        return ".4g"
     if measure.of in _SMALL:
         return ".2e"
     if measure.of == "objective" or (measure.paper and len(used) == 1):
@@ -139,23 +159,54 @@ def write_estimate(value: Value, estimate: Estimate) -> Cell:
     if any(sample.inapplicable for sample in samples):
         note = "n/a: the solver does not take this form of problem."
         return Cell("n/a", notes=(note,), datum="not_applicable")
-    if math.isnan(estimate.number):
+    if math.isnan(estimate.number) and not estimate.vectors:
         statuses = _statuses([sample.statuses[sample.failed] for sample in samples])
         return Cell(_marks(statuses), notes=_legend(statuses), datum=", ".join(statuses))
     counted = value.statistic == "solved" and len(samples) == 1 and not value.format
     is_share = value.statistic == "solved" and not value.over
     spec = value.format or (number_format(first) if len(samples) == 1 or is_share else None)
-    text, datum = write_number(estimate.number, spec), estimate.number
+    text = write_number(estimate.number, spec)
+    datum: float | str = estimate.number
     if counted:
         datum = int(first.values.sum())
         text = f"{datum}/{len(first.rows)}"
+    if estimate.vectors:
+        text, datum = _vectors(estimate, value.format or ".4g"), _vectors(estimate, ".17g", None)
     asides: list[_Aside] = [("", f"of {len(first.rows)}", ())] if counted else []
-    asides += _interval(value, estimate, spec) + _omissions(samples) + _inclusions(samples)
+    omissions = _omissions(samples)
+    asides += _deviation(value, first, spec) + _interval(value, estimate, spec)
+    asides += omissions + _inclusions(samples)
     suffixes, remarks, notes = zip(*asides, strict=True) if asides else ((), (), ())
-    return Cell(text, " ".join(suffixes).strip(), sum(notes, ()), datum, "; ".join(remarks))
+    behind = [(s.measure.paper, s.rows, ~s.failed if counted else s.used) for s in samples]
+    return Cell(
+        text,
+        " ".join(suffixes).strip(),
+        sum(notes, ()),
+        datum,
+        "; ".join(remarks),
+        number=None if estimate.vectors else estimate.number,
+        success=1.0 if value.statistic == "solved" else float((~first.failed).mean()),
+        runs=tuple((paper, rows.tobytes(), used.tobytes()) for paper, rows, used in behind),
+        count=omissions[0][0] if omissions else "",
+        is_count=counted,
+    )
+
+
+def _vectors(estimate: Estimate, spec: str, most: int | None = _VECTORS_SHOWN) -> str:
+    shown = estimate.vectors[:most]
+    words = [f"({', '.join(write_number(entry, spec) for entry in x)})" for x in shown]
+    more = len(estimate.vectors) - len(shown)
+    return "; ".join(words) + (f"; {more} more" if more else "")
 
 
 _Aside = tuple[str, str, tuple[str, ...]]  # a suffix, the same in words, and its footnotes
+
+
+def _deviation(value: Value, sample: Sample, spec: str | None) -> list[_Aside]:
+    if not value.std or sample.used.sum() < 2:
+        return []
+    spread = write_number(float(summarise(sample.values[sample.used], "std")), spec)
+    return [(f"± {spread}", f"standard deviation {spread}", ("±: the standard deviation.",))]
 
 
 def _interval(value: Value, estimate: Estimate, spec: str | None) -> list[_Aside]:

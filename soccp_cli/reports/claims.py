@@ -236,6 +236,8 @@ def _describe(value: Value) -> str:
 
 def _measure(measure: Measure) -> str:
     name = f"{STATISTICS[measure.statistic]} {measure.of}"
+    if measure.statistic == "distinct":
+        name = STATISTICS["distinct"]
     if measure.statistic == "solved":
         name = f"share {' or '.join(measure.goal)}"
     terms = ["best runs"] if measure.best else []

@@ -5,15 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from soccp_cli.base.errors import InputError
+from soccp_cli.base.errors import InputError, suggestion
+from soccp_cli.base.options import canonical
 from soccp_cli.reports.cells import STATISTICS, heading, one_line, write_key, write_keys
 from soccp_cli.reports.defaults import shared_keys
 from soccp_cli.reports.estimates import Evidence, evidence
 from soccp_cli.reports.pooling import pooled_keys
-from soccp_cli.reports.runs import Conditions, Mask, token
+from soccp_cli.reports.runs import Conditions, Mask, Runs, token
 from soccp_cli.reports.statistics import Numbers, performance_profile
-from soccp_cli.results.folder import NOT_APPLICABLE
+from soccp_cli.results.folder import NOT_APPLICABLE, find_column
 from soccp_cli.results.layouts import Figure, Key
+from soccp_cli.results.markup import joined
 from soccp_cli.results.stored import Stored
 
 
@@ -22,6 +24,8 @@ class Curve:
     """A line. Curves with the same label are drawn alike."""
 
     label: str
+    owner: str
+    """Whose colour it has in every plot: its solver, or else its label."""
     x: Numbers
     y: Numbers
     failed: Mask | None = None
@@ -32,14 +36,21 @@ class Curve:
 
 @dataclass(frozen=True)
 class Plot:
-    title: str
-    kind: str
+    layout: Figure
     x_label: str
     y_label: str
     curves: list[Curve]
     note: str
     """What the plot rests on, or why it is empty."""
     ticks: dict[float, str] | None = None
+
+    @property
+    def title(self) -> str:
+        return one_line(self.layout.title)
+
+    @property
+    def kind(self) -> str:
+        return self.layout.kind
 
 
 def build_plot(stored: Stored, figure: Figure) -> Plot:
@@ -70,15 +81,22 @@ def _plot(
     ticks: dict[float, str] | None = None,
 ) -> Plot:  # fmt: skip
     note = " ".join((note, *stored.caveats))
-    return Plot(one_line(figure.title), figure.kind, *axes, curves, one_line(note), ticks)
+    return Plot(figure, *axes, curves, one_line(note), ticks)
+
+
+def _names(figure: Figure, line: Conditions) -> tuple[str, str]:
+    """A line's label and owner."""
+    label = write_keys(figure.lines, line)
+    solvers = (str(value) for key, value in line.items() if canonical(key) in ("solver", "method"))
+    return label, next(solvers, label)
 
 
 def _profile(stored: Stored, source: Evidence, figure: Figure, lines: Sequence[Conditions]) -> Plot:
-    """A task is a problem at one setting of the keys that all solvers share."""
+    """A task is a problem and a start, at one setting of the keys that all solvers share."""
     runs, value = source.runs, figure.value
     apart = {runs.resolve(key.key) for key in figure.lines}
     settings = [] if value.best else [key for key in shared_keys(stored) if key not in apart]
-    codes = np.column_stack([runs.codes(key) for key in ("problem", *settings)])
+    codes = np.column_stack([runs.cases, *map(runs.codes, settings)])
     tasks = np.unique(codes, axis=0, return_inverse=True)[1].ravel()
     problems, costs = [], []
     for line in lines:
@@ -93,37 +111,48 @@ def _profile(stored: Stored, source: Evidence, figure: Figure, lines: Sequence[C
         problems.append(tasks[sample.rows])
         costs.append(np.where(sample.used, sample.values, np.inf))
     count = len(np.unique(np.concatenate(problems)))
-    repeated = count > len(set(runs.codes("problem")[source.select(value.where)]))
-    counted = ", counting each once per setting" if repeated else ""
+    chosen = source.select(value.where)
+    cases = len(set(runs.cases[chosen]))
+    per = ["start"] * (cases > len(set(runs.codes("problem")[chosen]))) + ["setting"] * (
+        count > cases
+    )
+    counted = f", counting each once per {' and '.join(per)}" if per else ""
     note = f"Over {count} problems{counted}. A failed run is within no factor of the best."
     if absent := count * len(lines) - sum(map(len, costs)):
         note += f" Runs that are absent or not applicable count as failed: {absent}."
     curves = []
     if count:
         profiles = zip(lines, performance_profile(problems, costs), strict=True)
-        curves = [Curve(write_keys(figure.lines, line), *profile) for line, profile in profiles]
-    axes = f"τ = {heading(value)} / best {heading(value)}", "Share of problems within τ"
+        curves = [Curve(*_names(figure, line), *profile) for line, profile in profiles]
+    ratio = joined("τ = ", heading(value), " / best ", heading(value))
+    axes = ratio, "Share of problems within τ"
     return _plot(stored, figure, axes, curves, note)
 
 
 def _convergence(
     stored: Stored, source: Evidence, figure: Figure, lines: Sequence[Conditions]
 ) -> Plot:
-    traces = dict(iter(stored.traces().groupby("key")))
-    curves = []
+    points, curves = stored.traces(), []
+    known = [name for name in points.columns if name != "key"]
+    column = find_column(figure.traced, known)
+    if column is None and not (points.empty or stored.unfinished):
+        raise InputError(f"no history has {figure.traced!r}; {suggestion(figure.traced, known)}")
+    traces = dict(iter(points.groupby("key"))) if column else {}
     for line in lines:
-        sample = source.sample(figure.value, line)
+        sample = source.sample(figure.value.model_copy(update={"of": "residual"}), line)
         for key, failed in zip(source.runs.values("key")[sample.rows], sample.failed, strict=True):
             if key in traces:
-                x, y = (traces[key][name].to_numpy(float) for name in (figure.x.key, "residual"))
+                x, y = map(Runs(traces[key]).numbers, (figure.x.key, figure.traced))
                 ends = (np.arange(len(x)) == len(x) - 1) & failed
-                curves.append(Curve(write_keys(figure.lines, line), x, y, ends))
+                if not np.isnan(y).all():  # else its method does not record this value
+                    curves.append(Curve(*_names(figure, line), x, y, ends))
     note = (
         "A line for each run." if curves else "No history is stored; set `trace: true` and rerun."
     )
     if any(curve.failed is not None and curve.failed.any() for curve in curves):
         note += " × ends a run that failed."
-    return _plot(stored, figure, (heading(figure.x), "Residual"), curves, note)
+    shown = Key(key=figure.traced, label=figure.value.label)
+    return _plot(stored, figure, (heading(figure.x), heading(shown)), curves, note)
 
 
 def _sweep(stored: Stored, source: Evidence, figure: Figure, lines: Sequence[Conditions]) -> Plot:
@@ -143,8 +172,8 @@ def _sweep(stored: Stored, source: Evidence, figure: Figure, lines: Sequence[Con
         failed &= value.statistic != "solved"
         lost |= bool((failed & np.isnan(y)).any())
         if ran.any():
-            x, label = np.array(list(points))[ran], write_keys(figure.lines, line)
-            curves.append(Curve(label, x, y[ran], failed[ran], band[ran].T))
+            x = np.array(list(points))[ran]
+            curves.append(Curve(*_names(figure, line), x, y[ran], failed[ran], band[ran].T))
     what = "share solved" if value.statistic == "solved" else STATISTICS[value.statistic]
     note = f"Each point shows the {what} of its runs."
     if any(curve.failed is not None and curve.failed.any() for curve in curves):

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from soccp_cli.results.folder import SETTINGS
+from soccp_cli.results.folder import SETTINGS, START
 from soccp_cli.results.layouts import Figure, Key, Table, Value
 from soccp_cli.results.stored import Stored
 
@@ -50,7 +50,9 @@ def figures_of(stored: Stored) -> Sequence[Figure]:
 
 
 def varying_keys(stored: Stored) -> list[str]:
-    return [key for key in stored.keys if stored.runs[key].nunique(dropna=False) > 1]
+    """The keys that take several values, but for the number of the start."""
+    keys = (key for key in stored.keys if key != START)
+    return [key for key in keys if stored.runs[key].nunique(dropna=False) > 1]
 
 
 def shared_keys(stored: Stored) -> list[str]:

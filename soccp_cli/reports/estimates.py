@@ -2,19 +2,22 @@
 
 import copy
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from soccp_cli.base.errors import InputError
+from soccp_cli.base.options import canonical
+from soccp_cli.reports import solutions
 from soccp_cli.reports.paper import Paper
 from soccp_cli.reports.runs import Conditions, Mask, Runs, token
-from soccp_cli.reports.statistics import Numbers, bootstrap, summarise
-from soccp_cli.results.folder import NOT_APPLICABLE
+from soccp_cli.reports.statistics import Numbers, bootstrap, cluster_bootstrap, summarise
+from soccp_cli.results.folder import NOT_APPLICABLE, START
 from soccp_cli.results.layouts import Claim, Figure, Measure, Table, Value
 from soccp_cli.results.stored import Stored
 
@@ -26,6 +29,7 @@ class Sample:
     measure: Measure
     rows: NDArray[np.intp]
     problems: NDArray[np.intp]
+    cases: NDArray[np.intp]
     statuses: NDArray[np.object_]
     failed: Mask
     values: Numbers
@@ -54,6 +58,8 @@ class Estimate:
     interval: tuple[float, float] | None = None
     text: str | None = None
     """The distinct entries, for a column of text."""
+    vectors: Sequence[Numbers] = ()
+    """The distinct solutions, for a value that shows them."""
 
 
 @contextmanager
@@ -71,7 +77,15 @@ class Evidence:
 
     def __init__(self, stored: Stored, layout: Table | Claim | Figure) -> None:
         self.stored = stored
-        self.runs = Runs(stored.runs, complete=not stored.unfinished)
+        keys = (
+            (*layout.row_groups, *layout.rows, *layout.columns) if isinstance(layout, Table) else ()
+        )
+        self.is_history = "iteration" not in stored.runs and any(
+            canonical(key.key) == "iteration" for key in keys
+        )
+        """Whether `runs` has a row for each iterate, and not for each run."""
+        frame = _iterates(stored) if self.is_history else stored.runs
+        self.runs = Runs(frame, complete=not stored.unfinished)
         self.where, self.pool = layout.where, layout.pool
         self.fixed: dict[str, Any] = {}
         """The value of each key by which this is one part of the layout's runs."""
@@ -102,8 +116,11 @@ class Evidence:
         first = self.sample(value, cell)
         other = value.over or value.minus
         if other is None:
-            plain = value.statistic != "solved" and len(first.rows) and not value.paper
-            if plain and self.runs.is_text(value.of):
+            plain = not value.is_count and len(first.rows) and not value.paper
+            if plain and solutions.shows_vectors(self.runs, value):
+                found = solutions.distinct(self.runs, first.rows[first.used], value)
+                return Estimate(math.nan, (first,), vectors=list(found.values()))
+            if plain and not value.entries and self.runs.is_text(value.of):
                 return Estimate(math.nan, (first,), text=self._distinct(value.of, first))
             samples: tuple[Sample, ...] = (first,)
         else:
@@ -125,8 +142,11 @@ class Evidence:
         interval = None
         if value.interval is not None:
             problems = [sample.problems[sample.used] for sample in samples]
-            paired = np.array_equal(problems[0], problems[-1])
-            interval = bootstrap(used, figure, value.interval, paired)
+            if self.runs.has(START):
+                interval = cluster_bootstrap(used, problems, figure, value.interval)
+            else:
+                paired = np.array_equal(problems[0], problems[-1])
+                interval = bootstrap(used, figure, value.interval, paired)
         return Estimate(float(figure(*used)), samples, interval)
 
     def rows(self, measure: Measure, cell: Conditions) -> NDArray[np.intp]:
@@ -139,19 +159,23 @@ class Evidence:
         if measure.paper and self.paper is not None:
             runs, mask = self.paper.runs, self.paper.matching(mask)
         rows = np.flatnonzero(mask & ~runs.select({"status": NOT_APPLICABLE}))
-        succeeded = runs.select({"status": measure.goal})
+        succeeded = runs.select({"status": measure.goal}) | self.is_history
         if measure.best and not measure.paper:
-            rows = _best_per_problem(runs, rows, succeeded)
+            rows = _best_per_case(runs, rows, succeeded, measure)
         failed = ~succeeded[rows]
         if measure.statistic == "solved" or not len(rows):
             values = (~failed).astype(float)
         else:
-            values = runs.numbers(measure.of)[rows]
+            values = solutions.figures(runs, rows, measure)
             if measure.failures != "keep":
                 values[failed] = np.nan if measure.failures == "omit" else measure.failures
+            if measure.statistic == "distinct":
+                values = solutions.novelty(runs, rows, measure, ~np.isnan(values))
         problems, statuses = runs.codes("problem")[rows], runs.values("status")[rows]
         inapplicable = bool(mask.any()) and not len(rows)
-        return Sample(measure, rows, problems, statuses, failed, values, inapplicable)
+        return Sample(
+            measure, rows, problems, runs.cases[rows], statuses, failed, values, inapplicable
+        )
 
     def _mask(self, measure: Measure, cell: Conditions) -> Mask:
         mask = self.select(cell, self._narrowed(measure.where, cell))
@@ -179,21 +203,35 @@ class Evidence:
         return ", ".join(entry if isinstance(entry, str) else f"{entry:.15g}" for entry in found)
 
 
-def _best_per_problem(runs: Runs, rows: NDArray[np.intp], succeeded: Mask) -> NDArray[np.intp]:
-    problems = runs.codes("problem")[rows]
-    cost = np.where(succeeded, runs.numbers("cpu_time"), runs.numbers("residual"))[rows]
-    order = np.lexsort((cost, ~succeeded[rows], problems))
-    return rows[order[np.unique(problems[order], return_index=True)[1]]]
+def _iterates(stored: Stored) -> pd.DataFrame:
+    """The points of the histories, each with the other columns of its run."""
+    points = stored.traces()
+    if points.empty and not stored.unfinished:
+        raise InputError("no history is stored; set `trace: true` and run it again")
+    runs = stored.runs.drop(columns=points.columns.drop("key"), errors="ignore")
+    return runs.merge(points, on="key").sort_values("iteration", kind="stable", ignore_index=True)
+
+
+def _best_per_case(
+    runs: Runs, rows: NDArray[np.intp], succeeded: Mask, measure: Measure
+) -> NDArray[np.intp]:
+    if measure.best is True:
+        cost = runs.numbers("cpu_time")[rows]
+    else:
+        cost = solutions.figures(runs, rows, measure) * (1 if measure.best == "min" else -1)
+    cases, won = runs.cases[rows], succeeded[rows]
+    order = np.lexsort((np.where(won, cost, runs.numbers("residual")[rows]), ~won, cases))
+    return rows[order[np.unique(cases[order], return_index=True)[1]]]
 
 
 def _pair(first: Sample, second: Sample) -> tuple[Sample, Sample]:
-    """Leave out of both samples the problems that one has tried but has no figure for."""
+    """Leave out of both samples the cases that one has tried but has no figure for."""
     if first.measure.paper or second.measure.paper:
         return first, second  # a paper's problems are other draws than ours
 
     def without_losses(sample: Sample, other: Sample) -> Sample:
-        lost = np.setdiff1d(other.problems, other.problems[other.used])
-        values = np.where(np.isin(sample.problems, lost), np.nan, sample.values)
+        lost = np.setdiff1d(other.cases, other.cases[other.used])
+        values = np.where(np.isin(sample.cases, lost), np.nan, sample.values)
         return replace(sample, values=values)
 
     return without_losses(first, second), without_losses(second, first)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from soccp_cli.reports.cells import one_line, write_key, write_keys, write_number
 from soccp_cli.reports.defaults import varying_keys
 from soccp_cli.reports.runs import Runs
-from soccp_cli.results.folder import NOT_APPLICABLE
+from soccp_cli.results.folder import NOT_APPLICABLE, START
 from soccp_cli.results.layouts import Key
 from soccp_cli.results.stored import Stored
 
@@ -23,6 +23,7 @@ class Failure(NamedTuple):
 def list_failures(stored: Stored) -> list[Failure]:
     runs = Runs(stored.runs)
     keys = [Key(key=name) for name in varying_keys(stored)]
+    keys += [Key(key=START)] if START in stored.keys else []
     unsolved = ~runs.select({"status": ["solved", NOT_APPLICABLE]})
     grouped: dict[tuple[str, ...], list[str]] = {}
     for row in unsolved.nonzero()[0]:

@@ -4,12 +4,22 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, groupby
+from typing import NamedTuple
 
 from rich.cells import cell_len
 
 from soccp_cli.reports.cells import Cell
+from soccp_cli.results.markup import joined
 
 GAP = 2  # characters between columns
+_BOLD = "Bold: the best of the row, among the cells with the fewest failures."
+
+
+class Contest(NamedTuple):
+    """What the columns have in common of which each row's best cell is set in bold."""
+
+    best: str
+    measure: tuple[object, ...]
 
 
 @dataclass(frozen=True)
@@ -21,11 +31,12 @@ class Column:
     is_key: bool = False
     is_text: bool = False
     is_paper: bool = False
+    contest: Contest | None = None
 
     @property
     def name(self) -> str:
         """Both headings on one line."""
-        return ": ".join(filter(None, (self.group, self.label)))
+        return joined(self.group, self.label, between=": ")
 
     @cached_property
     def margin(self) -> int:
@@ -45,6 +56,16 @@ class Grid:
     summaries: int = 0
     """How many of the last rows are summaries."""
     halves: bool = False
+    breaks: tuple[int, ...] = ()
+    """The rows that open a group of rows, after the first."""
+    label: str = ""
+    """What a LaTeX document refers to it by."""
+
+    @property
+    def printed_notes(self) -> tuple[str, ...]:
+        """The notes of a format that has bold type."""
+        has_bold = any(cell.bold for column in self.columns for cell in column.cells)
+        return (_BOLD, *self.notes) if has_bold else self.notes
 
     @cached_property
     def rows(self) -> list[tuple[Cell, ...]]:

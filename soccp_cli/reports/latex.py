@@ -32,14 +32,15 @@ def as_latex(grid: Grid) -> str:
                 height = 0
             pages[-1] += [*_tabular(part, rows), r"\par\medskip"]
             height += len(rows) + 4
-    if grid.notes:
-        notes = [rf"{escape_latex(note)}\par" for note in grid.notes]
+    if grid.printed_notes:
+        notes = [rf"{escape_latex(note)}\par" for note in grid.printed_notes]
         share = min(1.0, max(0.6, width / limit))
         pages[-1] += [rf"\begin{{minipage}}{{{share:.2f}\linewidth}}\footnotesize\raggedright"]
         pages[-1] += [*notes, r"\end{minipage}"]
     lines = [r"% Needs \usepackage{booktabs}."]
     for number, page in enumerate(pages):
         lines += [r"\begin{table}[htbp]", r"\centering", *_caption(grid.title, number > 0)]
+        lines += [rf"\label{{{grid.label}}}"] if grid.label and not number else []
         lines += [rf"\medskip\{size}\setlength{{\tabcolsep}}{{{space}pt}}", *page, r"\end{table}"]
     return "\n".join(lines) + "\n"
 
@@ -47,10 +48,11 @@ def as_latex(grid: Grid) -> str:
 def _caption(title: str, continued: bool) -> list[str]:
     """A title that starts like "Table 3." keeps that number."""
     lines = [r"\addtocounter{table}{-1}"] if continued else []
+    title = escape_latex(title)
     if numbered := _NUMBERED.fullmatch(title):
-        lines.append(rf"\renewcommand{{\thetable}}{{{escape_latex(numbered[1])}}}")
+        lines.append(rf"\renewcommand{{\thetable}}{{{numbered[1]}}}")
         title = numbered[2]
-    return [*lines, rf"\caption{{{escape_latex(title)}{' (continued)' if continued else ''}}}"]
+    return [*lines, rf"\caption{{{title}{' (continued)' if continued else ''}}}"]
 
 
 def _tabular(grid: Grid, rows: range) -> list[str]:
@@ -75,7 +77,9 @@ def _tabular(grid: Grid, rows: range) -> list[str]:
     first_summary = len(grid.rows) - grid.summaries
     for row in rows:
         lines += [r"\midrule"] if row == first_summary else []
-        lines.append(_row([_cell(column, column.cells[row]) for column in grid.columns]))
+        lines += [r"\addlinespace"] if row in grid.breaks and row != rows[0] else []
+        cells = [Cell() if cell.repeats and row != rows[0] else cell for cell in grid.rows[row]]
+        lines.append(_row(list(map(_cell, grid.columns, cells))))
     return [*lines, r"\bottomrule", r"\end{tabular}"]
 
 
@@ -83,6 +87,8 @@ def _cell(column: Column, cell: Cell) -> str:
     text = escape_latex(cell.text)
     if isinstance(cell.datum, float) and text.startswith("-"):
         text = f"$-${text[1:]}"
+    if cell.bold:
+        text = rf"\textbf{{{text}}}"
     if not column.margin:
         return text
     # A digit is half an em wide.

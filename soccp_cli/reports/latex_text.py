@@ -4,6 +4,7 @@ import re
 import unicodedata
 from itertools import groupby
 
+from soccp_cli.results.markup import pieces
 from soccp_cli.results.symbols import COMMANDS
 
 _TEXT = {
@@ -35,7 +36,25 @@ _STROKE = "\u0338"  # which makes ≰ of ≤
 
 
 def escape_latex(text: str) -> str:
-    """Text that pdflatex prints as it is. A character that it has no glyph for becomes its code."""
+    """Text that pdflatex prints as it is. A character that it has no glyph for becomes its code.
+
+    What is marked as LaTeX goes in unchanged, but for characters beyond ASCII.
+    """
+    return "".join(
+        _escaped(plain) if latex is None else _raw(latex) for plain, latex in pieces(text)
+    )
+
+
+def _raw(latex: str) -> str:
+    def command(found: re.Match[str]) -> str:
+        char = found[0]
+        return rf"\ensuremath{{{_MATH[char]}}}" if char in _MATH else _escaped(char)
+
+    written = re.sub(r"[^\x00-\x7f]", command, latex)
+    return "{}" + written if written.startswith(("[", "*")) else written
+
+
+def _escaped(text: str) -> str:
     text = re.sub(r"([-'])(?=\1)", "\\1\0", unicodedata.normalize("NFC", text))
     clusters: list[str] = []
     for is_mark, chars in groupby(text, key=lambda char: unicodedata.combining(char) > 0):

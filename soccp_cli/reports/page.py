@@ -3,6 +3,8 @@
 import base64
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +16,10 @@ from soccp_cli.reports.claims import Verdict, judge
 from soccp_cli.reports.curves import Plot, build_plot
 from soccp_cli.reports.defaults import figures_of, tables_of
 from soccp_cli.reports.failures import Failure, list_failures
+from soccp_cli.reports.faults import each_made
 from soccp_cli.reports.figures import render
 from soccp_cli.reports.grid import Grid
+from soccp_cli.reports.palette import Palette, shared_palette
 from soccp_cli.reports.tables import build_tables
 from soccp_cli.reports.verdicts import tally
 from soccp_cli.results.folder import CONFIG
@@ -33,16 +37,23 @@ class Chapter:
     grids: list[Grid]
     plots: list[Plot]
     failures: list[Failure]
+    faults: list[str]
+    """Why some table, claim or figure is missing."""
 
 
 def build_chapter(stored: Stored) -> Chapter:
-    return Chapter(
-        stored,
-        [judge(stored, claim) for claim in stored.claims],
-        [grid for t in tables_of(stored) for grid in build_tables(stored, t, published=True)],
-        [build_plot(stored, figure) for figure in figures_of(stored)],
-        list_failures(stored),
-    )
+    faults: list[str] = []
+    verdicts = each_made(partial(judge, stored), stored.claims, faults)
+    tables = each_made(partial(build_tables, stored, published=True), tables_of(stored), faults)
+    plots = each_made(partial(build_plot, stored), figures_of(stored), faults)
+    # The page gets mailed, so it names no folder.
+    faults = [fault.replace(str(stored.folder), stored.name) for fault in faults]
+    return Chapter(stored, verdicts, list(chain(*tables)), plots, list_failures(stored), faults)
+
+
+def palette_of(chapters: Sequence[Chapter]) -> Palette:
+    """The colours that the solvers keep in all the figures of a report."""
+    return shared_palette(chapter.plots for chapter in chapters)
 
 
 def write_page(chapters: Sequence[Chapter], path: Path) -> None:
@@ -72,11 +83,13 @@ def _as_html(chapters: Sequence[Chapter]) -> str:
         "tally": tally,
     }
     verdicts = [verdict for chapter in chapters for verdict in chapter.verdicts]
-    return environment.get_template("report.html").render(chapters=chapters, verdicts=verdicts)
+    return environment.get_template("report.html").render(
+        chapters=chapters, verdicts=verdicts, palette=palette_of(chapters)
+    )
 
 
-def _image(plot: Plot) -> str:
-    svg = render(plot, "svg", captioned=False)
+def _image(plot: Plot, palette: Palette) -> str:
+    svg = render(plot, "svg", captioned=False, palette=palette)
     return f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
 
 

@@ -9,10 +9,13 @@ from tabulate import tabulate
 from soccp_cli.reports.cells import Cell, one_line
 from soccp_cli.reports.grid import GAP, Column, Grid, span
 from soccp_cli.results import cells as sheet
+from soccp_cli.results.markup import formulas
 
 _NOTE_WIDTH = 100
 # An underscore inside a word means nothing to Markdown, and column names are full of them.
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|&$~#]|(?<![^\W_])_|_(?![^\W_])")
+# These would end a cell, or open a tag or an emphasis.
+_IN_FORMULAS = {r"\|": r"\Vert ", "|": r"\vert ", "<": r"\lt ", ">": r"\gt ", "*": r"\ast "}
 _BLOCK_OPENING = re.compile(r"^(\d+(?=[.)](?: |$))|(?=[-+]))(.)")
 
 
@@ -39,6 +42,8 @@ def _lines(grid: Grid) -> list[str]:
     rule = "-" * cell_len(labels)
     if grid.summaries:
         rows.insert(-grid.summaries, rule)
+    for row in reversed(grid.breaks):
+        rows.insert(row, "")
     head = [gap.join(groups), gap.join(rules)] if grid.is_grouped else []
     return [line.rstrip() for line in (rule, *head, labels, rule, *rows, rule)]
 
@@ -46,7 +51,7 @@ def _lines(grid: Grid) -> list[str]:
 def _aligned(column: Column, width: int) -> list[str]:
     """The heading and the cells at one width, with the figures in line whatever follows them."""
     lines = []
-    for cell in (Cell(column.label), *column.cells):
+    for cell in (Cell(column.label), *(Cell() if c.repeats else c for c in column.cells)):
         pad = " " * (width - column.margin - cell_len(cell.text))
         suffix = f" {cell.suffix}" if cell.suffix else ""
         text = cell.text + pad if column.is_text else pad + cell.text
@@ -55,8 +60,24 @@ def _aligned(column: Column, width: int) -> list[str]:
 
 
 def escape_markdown(text: str) -> str:
-    escaped = _MARKDOWN.sub(r"\\\g<0>", one_line(text))
-    return escaped.replace(r"\<", "&lt;").replace(r"\>", "&gt;")
+    """Text that Markdown shows as it is. The formulas of marked text stay formulas."""
+    parts = formulas(one_line(text))
+    return "".join(_formula(part) if is_formula else _escaped(part) for part, is_formula in parts)
+
+
+def _escaped(text: str) -> str:
+    return _MARKDOWN.sub(r"\\\g<0>", text).replace(r"\<", "&lt;").replace(r"\>", "&gt;")
+
+
+def _formula(latex: str) -> str:
+    for sign, command in _IN_FORMULAS.items():
+        latex = latex.replace(sign, command)
+    return f"${latex.strip()}$"
+
+
+def _markdown_cell(cell: Cell) -> str:
+    text = "" if cell.repeats else escape_markdown(cell.text)
+    return f"{f'**{text}**' if cell.bold else text} {escape_markdown(cell.suffix)}".strip()
 
 
 def list_item(text: str) -> str:
@@ -69,15 +90,15 @@ def as_markdown(grid: Grid) -> str:
     blocks = [f"**{escape_markdown(grid.title)}**"]
     if grid.columns:
         table = tabulate(
-            [[escape_markdown(str(cell)) for cell in row] for row in grid.rows],
+            [list(map(_markdown_cell, row)) for row in grid.rows],
             headers=[escape_markdown(column.name) for column in grid.columns],
             colalign=["left" if column.is_text else "right" for column in grid.columns],
             tablefmt="pipe",
             disable_numparse=True,
         )
         blocks.append(table)
-    if grid.notes:
-        blocks.append("\n".join(map(list_item, grid.notes)))
+    if grid.printed_notes:
+        blocks.append("\n".join(map(list_item, grid.printed_notes)))
     return "\n\n".join(blocks) + "\n"
 
 

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from soccp_cli.base.options import canonical
 from soccp_cli.reports.estimates import Evidence
 from soccp_cli.reports.runs import Conditions, Mask
+from soccp_cli.results.folder import START
 from soccp_cli.results.layouts import Value
 
-_REPLICATES = ("seed", "repeats")  # their values give more of the same
+_REPLICATES = ("seed", "repeats", "starts", START)  # their values give more of the same
 Places = Sequence[tuple[Value, Conditions]]  # each value of a layout, in each of its cells
 
 

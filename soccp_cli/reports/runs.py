@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from soccp_cli.base.errors import InputError, suggestion
 from soccp_cli.base.options import canonical
 from soccp_cli.reports.statistics import Numbers
-from soccp_cli.results.folder import find_column
+from soccp_cli.results.folder import START, find_column
 from soccp_cli.results.layouts import as_number
 
 Mask = NDArray[np.bool_]
@@ -101,6 +102,12 @@ class Runs:
     def codes(self, name: str) -> NDArray[np.intp]:
         """For each run, the rank of its value in the order of first appearance."""
         return self._code(name)[0]
+
+    @cached_property
+    def cases(self) -> NDArray[np.intp]:
+        """For each run, a number for its problem and start. Runs are compared case by case."""
+        problems = self.codes("problem")
+        return problems * len(self) + self.codes(START) if self.has(START) else problems
 
     def is_text(self, name: str) -> bool:
         if name not in self._is_text:

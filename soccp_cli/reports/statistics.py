@@ -15,13 +15,21 @@ _SEED = 0
 
 
 def summarise(values: Numbers, statistic: Statistic, shift: float = 1.0) -> Numbers:
-    """The statistic along the last axis. For `solved`, the values are 1 and 0."""
+    """The statistic along the last axis.
+
+    For `solved`, the values are 1 and 0. For `distinct`, they are what each run adds to the count.
+    """
     with np.errstate(all="ignore"):
         if statistic == "geomean":
             return np.exp(np.log(values).mean(axis=-1))
         if statistic == "shifted-geomean":
             # Adding and removing the shift would wipe out values far below it.
             return shift * np.expm1(np.log1p(values / shift).mean(axis=-1))
+        if statistic == "distinct":
+            return values.sum(axis=-1)
+        if statistic == "std":  # of one value it is NaN
+            squares = (values - values.mean(axis=-1, keepdims=True)) ** 2
+            return np.sqrt(squares.sum(axis=-1) / (values.shape[-1] - 1))
         if statistic == "median":
             return np.median(values, axis=-1)
         if statistic in ("min", "max"):
@@ -49,6 +57,28 @@ def bootstrap(
             method="percentile",
             rng=np.random.default_rng(_SEED),
         ).confidence_interval
+    return float(low), float(high)
+
+
+def cluster_bootstrap(
+    samples: list[Numbers],
+    problems: list[NDArray[np.intp]],
+    figure: Callable[..., Numbers],
+    level: float,
+) -> tuple[float, float] | None:
+    """`bootstrap`, drawing whole problems, since the runs on one problem are not independent."""
+    names = [np.unique(own) for own in problems]
+    if min(map(len, names)) < 2:
+        return None
+    sides = zip(samples, problems, names, strict=True)
+    clusters = [[values[own == name] for name in known] for values, own, known in sides]
+    rng, paired = np.random.default_rng(_SEED), np.array_equal(names[0], names[-1])
+    figures = []
+    for _ in range(_RESAMPLES):
+        picks = [rng.integers(len(side), size=len(side)) for side in clusters]
+        drawn = zip(clusters, picks[:1] * len(picks) if paired else picks, strict=True)
+        figures.append(figure(*(np.concatenate([side[i] for i in at]) for side, at in drawn)))
+    low, high = np.quantile(figures, [(1 - level) / 2, (1 + level) / 2])
     return float(low), float(high)
 
 

@@ -16,10 +16,12 @@ from soccp_cli.reports.cells import (
     write_number,
 )
 from soccp_cli.reports.estimates import Evidence, evidence
-from soccp_cli.reports.grid import Column, Grid
+from soccp_cli.reports.grid import Column, Contest, Grid
 from soccp_cli.reports.pooling import Places, bystanders, unpooled
+from soccp_cli.reports.rows import finished
 from soccp_cli.reports.runs import Conditions, token
 from soccp_cli.results.layouts import Key, Summary, Table, Value
+from soccp_cli.results.markup import joined
 from soccp_cli.results.stored import Stored
 
 _RATIO_NOTE = "Ratio is ours over the paper's. Times come from different machines and have none."
@@ -32,11 +34,16 @@ def build_tables(stored: Stored, table: Table, published: bool = False) -> list[
     """
     with evidence(stored, table) as source:
         parts = unpooled(source, lambda part: _Builder(part, table, published).places())
-        return [_grid(part, table, published) for part in parts]
+        grids = [_grid(part, table, published) for part in parts]
+    if table.label:
+        labels = [table.label, *(f"{table.label}-{n}" for n in range(2, len(grids) + 1))]
+        return [replace(grid, label=label) for grid, label in zip(grids, labels, strict=True)]
+    return grids
 
 
 def _grid(source: Evidence, table: Table, published: bool) -> Grid:
-    columns = _Builder(source, table, published).columns()
+    builder = _Builder(source, table, published)
+    columns = builder.columns()
     cells = [cell for column in columns for cell in column.cells]
     notes = sorted({note for cell in cells for note in cell.notes}, key=_note_order)
     if not columns:
@@ -48,8 +55,10 @@ def _grid(source: Evidence, table: Table, published: bool) -> Grid:
     notes += [*table.notes, *source.stored.caveats]
     title = one_line(table.title)
     if source.fixed:
-        title += f" ({write_keys([Key(key=key) for key in source.fixed], source.fixed)})"
-    return Grid(title, columns, tuple(map(one_line, notes)), len(table.summary), table.halves)
+        part = write_keys([Key(key=key) for key in source.fixed], source.fixed)
+        title = joined(title, f" ({part})")
+    lines = tuple(map(one_line, notes))
+    return Grid(title, columns, lines, len(table.summary), table.halves, builder.breaks())
 
 
 def _note_order(note: str) -> tuple[bool, str]:
@@ -60,19 +69,29 @@ class _Builder:
     def __init__(self, source: Evidence, table: Table, published: bool) -> None:
         self.source, self.table, self.published = source, table, published
         self.mask = source.select()
-        self.rows = source.runs.combinations([key.key for key in table.rows], self.mask)
+        self.keys = (*table.row_groups, *table.rows)
+        self.rows = source.runs.combinations([key.key for key in self.keys], self.mask)
         self.groups = source.runs.combinations([key.key for key in table.columns], self.mask)
 
     def places(self) -> Places:
         table, cells = self.table, [row | group for row in self.rows for group in self.groups]
         return [*product(table.values, cells), *product(table.extra, self.rows)]
 
+    def breaks(self) -> tuple[int, ...]:
+        depth = len(self.table.row_groups)
+        return tuple(at for at in range(1, len(self.rows)) if not self._continues(at, depth))
+
+    def _continues(self, at: int, depth: int) -> bool:
+        """Whether a row has the same first keys as the one above."""
+        row, above = self.rows[at], self.rows[at - 1]
+        return at > 0 and all(token(row[k.key]) == token(above[k.key]) for k in self.keys[:depth])
+
     def columns(self) -> tuple[Column, ...]:
         if not self.rows:
             return ()
         table = self.table
-        columns = [self._key_column(key, first=not place) for place, key in enumerate(table.rows)]
-        if table.summary and not table.rows:
+        columns = [self._key_column(key, place) for place, key in enumerate(self.keys)]
+        if table.summary and not self.keys:
             columns = [Column("", "", (Cell(), *self._summary_labels()), True, True)]
         grouped = []
         for group in self.groups:
@@ -84,12 +103,16 @@ class _Builder:
             # With one column to a group, the value's heading goes above those of the groups.
             grouped = [replace(c, group=c.label, label=c.group) for c in grouped]
         extra = [column for value in table.extra for column in self._of(value, {}, "")]
-        return (*columns, *grouped, *extra)
+        return finished((*columns, *grouped, *extra))
 
-    def _key_column(self, key: Key, first: bool) -> Column:
+    def _key_column(self, key: Key, place: int) -> Column:
         values = [row[key.key] for row in self.rows]
         cells = [_key_cell(key, value) for value in values]
-        cells += self._summary_labels() if first else [Cell()] * len(self.table.summary)
+        if place < len(self.table.row_groups):
+            cells = [
+                replace(c, repeats=self._continues(at, place + 1)) for at, c in enumerate(cells)
+            ]
+        cells += [Cell()] * len(self.table.summary) if place else self._summary_labels()
         is_text = any(isinstance(token(value), str) for value in values)
         return Column("", heading(key), tuple(cells), is_key=True, is_text=is_text)
 
@@ -98,7 +121,7 @@ class _Builder:
         for summary in self.table.summary:
             text = one_line(summary.label or STATISTICS[summary.statistic].capitalize())
             shifted = summary.statistic == "shifted-geomean"
-            notes = (f"{text}: the shift is {summary.shift:g}.",) if shifted else ()
+            notes = (joined(text, f": the shift is {summary.shift:g}."),) if shifted else ()
             labels.append(Cell(text, notes=notes, datum=text))
         return labels
 
@@ -108,19 +131,25 @@ class _Builder:
         places: list[tuple[Value | None, Conditions]] = [(value, {**r, **group}) for r in self.rows]
         places += [(self._summarised(value, summary), group) for summary in self.table.summary]
         ours = self._cells(places)
-        is_text = value.statistic != "solved" and runs.has(value.of) and runs.is_text(value.of)
-        yield Column(title, heading(value), ours, is_text=is_text, is_paper=value.paper)
-        plain = not (value.over or value.minus or is_text or value.statistic == "solved")
+        is_text = self._is_text(value)
+        measure = (runs.resolve(value.of), value.statistic, bool(value.over), bool(value.minus))
+        contest = Contest(value.bold, measure) if value.bold else None
+        yield Column(title, heading(value), ours, False, is_text, value.paper, contest)
+        plain = not (value.over or value.minus or is_text or value.is_count)
         shown = any(other.paper for other in (*self.table.values, *self.table.extra))
         if not (self.published and plain and paper and paper.runs.has(value.of)) or shown:
             return
-        change = {"paper": True, "interval": None}
+        change = {"paper": True, "interval": None, "std": False}
         theirs = self._cells([(v and v.model_copy(update=change), cell) for v, cell in places])
         if any(cell.text for cell in theirs):
-            yield Column(title, f"Paper {heading(value)}", theirs, is_paper=True)
+            yield Column(title, joined("Paper ", heading(value)), theirs, is_paper=True)
             if runs.resolve(value.of) not in TIMES:
                 ratios = tuple(map(_ratio, ours, theirs))
-                yield Column(title, f"{heading(value)} ratio", ratios)
+                yield Column(title, joined(heading(value), " ratio"), ratios)
+
+    def _is_text(self, value: Value) -> bool:
+        runs, is_number = self.source.runs, value.is_count or len(value.entries) == 1
+        return not is_number and runs.has(value.of) and runs.is_text(value.of)
 
     def _cells(self, places: Sequence[tuple[Value | None, Conditions]]) -> tuple[Cell, ...]:
         return tuple(
@@ -134,9 +163,9 @@ class _Builder:
         used = {runs.resolve(side.of) for side in (value, other) if side}
         if summary.of and not used <= set(map(runs.resolve, summary.of)):
             return None
-        if value.statistic == "solved":
+        if value.is_count:
             return value
-        if (other and summary.statistic == "solved") or runs.is_text(value.of):
+        if (other and summary.statistic == "solved") or self._is_text(value):
             return None
         change: dict[str, object] = {"statistic": summary.statistic, "shift": summary.shift}
         if summary.failures is not None:
@@ -144,8 +173,8 @@ class _Builder:
         if other:
             change |= {"over" if value.over else "minus": other.model_copy(update=change)}
         if summary.statistic == "solved":
-            change["format"] = None
-        return value.model_copy(update=change)
+            change |= {"format": None}
+        return value.model_copy(update=change | {"std": value.std and summary.statistic == "mean"})
 
 
 def _key_cell(key: Key, value: object) -> Cell:

@@ -25,6 +25,7 @@ Place = tuple[str | int, ...]
 MAX_BYTES, MAX_DEPTH, MAX_VALUES = 1_000_000, 20, 50_000
 # What stands under these keys is shown to a reader, so 1.50 and 5% stay as they were typed.
 _PROSE = {"name", "title", "description", "label", "notes", "solver", "problem"}
+_LAYOUTS = ("tables", "claims", "figures")
 _SPACES = str.maketrans("\u00a0\u202f\u2009", "   ", "\u200b\ufeff")
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
@@ -136,6 +137,7 @@ class _Builder:
     def _scalar(self, event: Any, place: Place) -> Any:
         outer, key = folded(("", "", *place)[-2:])
         is_prose = (outer if key.isdecimal() else key) in _PROSE or outer == "names"
+        is_prose |= key in ("latex", "text") and folded(place[:1])[0] in _LAYOUTS
         if is_prose and (event.style or event.value not in ("", "~", "null")):
             return event.value
         quoted = event.tag.endswith(":str") if event.tag else bool(event.style)

@@ -2,13 +2,14 @@
 
 import json
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from soccp_cli.base.encoding import decode
 from soccp_cli.base.errors import InputError
 from soccp_cli.base.options import canonical
+from soccp_cli.results.cells import cell, text
 from soccp_cli.results.conflicts import refuse_conflict
 from soccp_cli.results.sheet import Columns, read_merged_sheet
 
@@ -25,7 +26,9 @@ MEASURES = (
 OUTCOME = ("status", *MEASURES, "phases", "message", "n")
 LAST = ("task", "key")  # with the key last, a row that was cut short has no whole key
 TEXT_COLUMNS = ("solver", "method", "status", "phases", "message", "key")
-TRACE_COLUMNS = ("key", "iteration", "nf", "residual", "cpu_time")
+START, SOLUTION = "start_index", "solution"  # columns that a config may ask for
+PROGRESS, VALUES = ("iteration", "nf", "residual", "cpu_time"), "values"
+TRACE_COLUMNS = ("key", *PROGRESS, VALUES)  # an older folder lacks the last
 SETTINGS = ("stop", "start", "scale")  # what a solver's entry may set beside the method's options
 NOT_APPLICABLE = "not_applicable"
 STATUSES = (
@@ -103,10 +106,22 @@ def read_traces(folder: Path) -> Columns:
     path = folder / TRACES
     if not path.exists():
         return dict.fromkeys(TRACE_COLUMNS, ())
-    columns = read_merged_sheet(path, TRACE_COLUMNS)
+    columns = read_merged_sheet(path, ("key", *PROGRESS))
+    columns.setdefault(VALUES, [""] * len(columns["key"]))
     points = zip(columns["key"], columns["iteration"], columns["nf"], strict=True)
     last = {point: at for at, point in enumerate(points)}
     return _taken({name: columns[name] for name in TRACE_COLUMNS}, last.values())
+
+
+def write_values(values: Mapping[str, object]) -> str:
+    """A method's own values at one iterate, as the cell `mu=0.1 step=1`."""
+    words = ((re.sub(r"[\s=]", "_", part) for part in (k, cell(v))) for k, v in values.items())
+    return cell(" ".join(map("=".join, words)))
+
+
+def read_values(stored: str) -> dict[str, str]:
+    """The cell of each value that `write_values` was given."""
+    return {name: value for name, _, value in (w.partition("=") for w in text(stored).split())}
 
 
 def _taken(columns: Columns, rows: Collection[int]) -> Columns:

@@ -8,13 +8,24 @@ import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PositiveInt,
+    TypeAdapter,
+    ValidationInfo,
+    field_validator,
+)
 
 from soccp_cli.base.errors import OptionError, suggestion
 from soccp_cli.base.options import Options, canonical
-from soccp_cli.results.folder import STATUSES, TEXT_COLUMNS
+from soccp_cli.results.folder import SOLUTION, STATUSES, TEXT_COLUMNS
+from soccp_cli.results.markup import Prose
 
-Statistic = Literal["mean", "median", "geomean", "shifted-geomean", "min", "max", "solved"]
+Statistic = Literal[
+    "mean", "median", "geomean", "shifted-geomean", "min", "max", "std", "solved", "distinct"
+]
 BOUNDS = ("above", "at_least", "below", "at_most")
 
 
@@ -65,9 +76,26 @@ def _status(value: Any) -> str:
     return canonical(value)
 
 
+def _best(value: Any) -> Any:
+    if canonical(value) in ("min", "max"):
+        return canonical(value)
+    try:
+        return TypeAdapter(bool).validate_python(value)
+    except ValueError:
+        raise OptionError((), f"must be true, false, min or max, not {value!r}") from None
+
+
+def _pair(value: Any) -> Any:
+    if not (isinstance(value, list | tuple) and len(value) == 2):
+        raise OptionError((), f"must be a list of two numbers, not {value!r}")
+    return value
+
+
 _Many = BeforeValidator(_listed)
 Text = Annotated[str, Field(coerce_numbers_to_str=True)]
 Texts = Annotated[tuple[Text, ...], _Many]
+Notes = Annotated[tuple[Prose, ...], _Many]
+Pair = Annotated[tuple[float, float], BeforeValidator(_pair)]
 Where = Annotated[dict[str, Any], AfterValidator(_conditions)]
 Format = Annotated[Text, AfterValidator(_format)]
 Failures = Annotated[Literal["omit", "keep"] | float, BeforeValidator(_failures)]
@@ -78,9 +106,9 @@ class Key(Options):
 
     key: str
     """The column, such as `solver`, `problem`, `scale` or `line_search.beta`."""
-    label: Text | None = None
+    label: Prose | None = None
     """Its heading. A group over a number is headed like `w = 10`."""
-    names: dict[Text, Text] = Field(default_factory=dict)
+    names: dict[Text, Prose] = Field(default_factory=dict)
     """Text to show for some of its values, as in `{descent: Algorithm 3.1}`."""
     format: Format | None = None
     """How its numbers are written: `.1f`, `.2e`, `.3g`, or `%` for 0.5%."""
@@ -94,17 +122,24 @@ class Measure(Options):
     """One statistic of one column, over some of the runs. A column's name stands for its mean."""
 
     of: str = "cpu_time"
-    """The column of runs.csv. A column of text, such as `status`, is shown as it is."""
+    """The column of runs.csv. A column of text, such as `status`, is shown as it is.
+    `solution` is the stored x."""
+    entries: Annotated[tuple[PositiveInt, ...], _Many] = ()
+    """The entries of `solution` to take, counted from 1; by default all. One alone is a number."""
     statistic: Statistic = "mean"
-    """`solved` ignores `of`: a table shows it like 7/10, and a claim tests it as the share 0.7."""
+    """`solved` ignores `of`: a table shows it like 7/10, and a claim tests it as the share 0.7.
+    `distinct` counts the different solutions, in the mean over the problems."""
+    tolerance: float = Field(default=1e-5, gt=0)
+    """Two solutions are one if no entry differs by more, relative to the largest entry or to 1."""
     shift: float = Field(default=1.0, gt=0)
     """The s of `shifted-geomean`: the geometric mean of value + s, less s."""
     where: Where = Field(default_factory=dict)
     """Conditions on the runs. They replace outer conditions on the same columns."""
     among: Where = Field(default_factory=dict)
     """Only problems that have a run like this, as in `{solver: auto, status: infeasible}`."""
-    best: bool = False
-    """Count one run per problem: the quickest that succeeded, or else that of least residual."""
+    best: Annotated[bool | Literal["min", "max"], BeforeValidator(_best)] = False
+    """Count one run per problem and start. Of those that succeeded, `true` takes the quickest, and
+    `min` or `max` chooses by `of`. If none did, it is the run of least residual."""
     goal: Annotated[tuple[Annotated[str, BeforeValidator(_status)], ...], _Many] = ("solved",)
     """The statuses that count as success. Use `infeasible` to time proofs."""
     failures: Failures = "omit"
@@ -115,6 +150,11 @@ class Measure(Options):
     @classmethod
     def read(cls, value: Any, default: Any = None) -> Any:
         return super().read({"of": value} if isinstance(value, str) else value)
+
+    @property
+    def is_count(self) -> bool:
+        """Whether it counts runs or solutions, and so has no use for `of`."""
+        return self.statistic in ("solved", "distinct")
 
 
 _Operand = Annotated[Measure | None, BeforeValidator(Measure.read)]
@@ -130,7 +170,11 @@ class Value(Measure):
     """Subtract this measure, on the same terms as `over`."""
     interval: float | None = Field(default=None, gt=0, lt=1)
     """Add a bootstrap interval of this level, such as 0.95."""
-    label: Text | None = None
+    std: bool = False
+    """Follow a mean with ± its sample standard deviation."""
+    bold: Literal["min", "max"] | None = None
+    """Set the least or the largest in bold, among a row's cells of this column and statistic."""
+    label: Prose | None = None
     """The heading."""
     format: Format | None = None
     """How it is written: `.1f`, `.2e`, `.3g` or `%`."""
@@ -147,6 +191,12 @@ class Value(Measure):
         return Measure(**(outer | own | {"where": outer.get("where", {}) | other.where}))
 
     def model_post_init(self, _: Any) -> None:
+        if self.std and (self.statistic != "mean" or self.over or self.minus):
+            raise OptionError(("std",), "is only for a plain mean")
+        if self.interval and self.statistic == "distinct":
+            raise OptionError(("interval",), "cannot be given for a count of distinct solutions")
+        if self.entries and canonical(self.of) != SOLUTION and self.statistic != "distinct":
+            raise OptionError(("entries",), "is only for `of: solution`")
         if other := self.over or self.minus:
             _need_numbers(self)
             _need_numbers(other, "over" if self.over else "minus")
@@ -167,7 +217,7 @@ class Summary(Options):
     """The s of `shifted-geomean`."""
     failures: Failures | None = None
     """`omit`, `keep` or a penalty; by default as in each column."""
-    label: Text | None = None
+    label: Prose | None = None
     """The row's heading."""
 
     @classmethod
@@ -194,10 +244,15 @@ class _Compared(_Selected):
 class Table(_Compared):
     """A table: a row for each combination of `rows`, a group for each of `columns`."""
 
-    title: Text
+    title: Prose
     """The caption."""
+    label: Text | None = None
+    """The name by which a LaTeX document refers to it, such as `tab:counts`."""
+    row_groups: Keys = ()
+    """Keys before those of `rows`, which are shown once for each group of rows."""
     rows: Keys = ()
-    """The keys that head the rows, in the order of the plan."""
+    """The keys that head the rows, in the order of the plan. With `iteration`, the values are those
+    of the runs' histories."""
     columns: Keys = ()
     """The keys that head the groups of columns."""
     values: Values = (Value(of="nf"), Value(of="cpu_time"))
@@ -208,10 +263,14 @@ class Table(_Compared):
     """Rows under the body."""
     halves: bool = False
     """Set odd rows on the left and even rows on the right."""
-    notes: Texts = ()
+    notes: Notes = ()
     """Sentences under the table."""
 
     def model_post_init(self, _: Any) -> None:
+        if self.label is not None and not re.fullmatch(r"[\w:./-]+", self.label, re.ASCII):
+            raise OptionError(("label",), "may have only letters, digits and : . / _ -")
+        if self.halves and self.row_groups:
+            raise OptionError(("halves",), "cannot be used together with row_groups")
         if not (self.values or self.extra):
             raise OptionError(("values",), "must not be empty")
         _need_published(self, "values", self.values)
@@ -254,7 +313,7 @@ class Condition(Bounds, Value):
 class Claim(_Compared):
     """A statement that `soccp check` tests against the stored runs."""
 
-    title: Text
+    title: Prose
     """The statement."""
     tests: Annotated[tuple[Condition, ...], _Many]
     """It holds if all of these do, unless `cells` is given."""
@@ -267,7 +326,7 @@ class Claim(_Compared):
     expect: Literal["holds", "fails", "either"] = "holds"
     """`fails` declares it not reproduced, and `either` reports it without asserting it. Only a
     claim that is expected to hold sets the exit code."""
-    notes: Texts = ()
+    notes: Notes = ()
     """Sentences under the verdict."""
 
     def model_post_init(self, _: Any) -> None:
@@ -279,19 +338,42 @@ class Claim(_Compared):
 class Figure(_Selected):
     """A plot."""
 
-    title: Text
+    title: Prose
     """The caption, from which the file's name is made too."""
     kind: Literal["profile", "convergence", "sweep"]
-    """`profile`: a Dolan-Moré profile of `value`. `convergence`: the residual of each run against
+    """`profile`: a Dolan-Moré profile of `value`. `convergence`: the history of each run against
     `x`, which needs `trace: true`. `sweep`: `value` against the key `x`."""
     lines: Keys = (Key(key="solver"),)
     """The keys that tell the lines apart."""
     value: Value = Value()
-    """What a profile or a sweep measures."""
+    """What it measures. A history shows the residual, unless this names another of its columns."""
     x: Key = Key(key="nf")
     """The key of a sweep; for a convergence history `nf`, `iteration` or `cpu_time`."""
+    size: Pair | None = None
+    """Its width and height in inches, with the legend and any caption."""
+    x_scale: Literal["linear", "log"] | None = None
+    """By default it suits the points."""
+    y_scale: Literal["linear", "log"] | None = None
+    """By default it suits the points."""
+    x_limits: Pair | None = None
+    """The ends of the axis, the lower first."""
+    y_limits: Pair | None = None
+    """The ends of the axis, the lower first. A profile's shares run from 0 to 1."""
+
+    @property
+    def traced(self) -> str:
+        """The column of the histories that a convergence figure shows."""
+        return self.value.of if "of" in self.value.model_fields_set else "residual"
 
     def model_post_init(self, _: Any) -> None:
+        if self.size and not all(1 <= inches <= 30 for inches in self.size):
+            raise OptionError(("size",), f"must be from 1 to 30 inches, not {list(self.size)}")
+        for axis in "xy":
+            limits, name = getattr(self, f"{axis}_limits"), f"{axis}_limits"
+            if limits and limits[0] >= limits[1]:
+                raise OptionError((name,), f"must have the lower end first, not {list(limits)}")
+            if limits and limits[0] <= 0 and getattr(self, f"{axis}_scale") == "log":
+                raise OptionError((name,), "must be above 0 on a logarithmic axis")
         if self.kind == "sweep" and "x" not in self.model_fields_set:
             raise OptionError(("x",), "is required for a sweep")
         if self.kind == "convergence" and self.x.key not in ("nf", "iteration", "cpu_time"):
@@ -304,7 +386,9 @@ class Figure(_Selected):
 
 
 def _need_numbers(measure: Measure, *place: str) -> None:
-    if measure.statistic != "solved" and canonical(measure.of) in TEXT_COLUMNS:
+    if len(measure.entries) > 1 and not measure.is_count:
+        raise OptionError((*place, "entries"), "must be one entry here, which is a number")
+    if not measure.is_count and canonical(measure.of) in TEXT_COLUMNS:
         advice = "to count the runs that succeed, use `statistic: solved`"
         raise OptionError((*place, "of"), f"must hold numbers, and {measure.of} is text; {advice}")
 

@@ -15,6 +15,8 @@ from soccp_cli.results.numerals import restore_numbers
 
 Columns = dict[str, Sequence[str]]
 
+csv.field_size_limit(2**31 - 1)  # a stored solution is one cell, however long it is
+
 _SEPARATORS = ",;\t|"
 _LINES_ABOVE_HEADER = 20
 _NAME = re.compile(r'\s*"?[^\W\d][\w .-]*"?\s*')

@@ -62,13 +62,17 @@ class Stored:
         return _frame(read_sheet(self.folder / layout.PUBLISHED / Path(path).name), texts)
 
     def traces(self) -> pd.DataFrame:
-        """The histories of the rows that have one: key, iteration, nf, residual and cpu_time."""
-        points = _frame(layout.read_traces(self.folder), ("key",))
+        """The rows' histories: key, iteration, nf, residual, cpu_time and the methods' values."""
+        columns = layout.read_traces(self.folder)
+        recorded = [layout.read_values(cell) for cell in columns.pop(layout.VALUES)]
+        for name in dict.fromkeys(name for values in recorded for name in values):
+            columns.setdefault(name, [values.get(name, "") for values in recorded])
+        points = _frame(columns, ("key",))
         return points[points["key"].isin(self.runs["key"])].reset_index(drop=True)
 
 
 def find_results(path: str | Path) -> list[Stored]:
-    """The experiment in a folder, or those in its subfolders, by their `order` and by name."""
+    """The experiment in a folder, or those in its subfolders, by `report_order` and by name."""
     path = Path(path)
     if path.is_file() and path.name == layout.RUNS:
         path = path.parent
@@ -88,7 +92,7 @@ def find_results(path: str | Path) -> list[Stored]:
 
 
 def _place(stored: Stored) -> float:
-    order = stored.config.get("order")
+    order = stored.config.get("report_order")
     return order if isinstance(order, int | float) else math.inf
 
 

@@ -89,7 +89,7 @@ def test_the_way_a_file_was_saved_does_not_count(lab, encoding, ending):
         ("scale: [10]", "solver: [lbfgs]", 7, "list the methods under `solvers`"),
         ("scale: [10]", "rule: [monotone]", 7, "write solver.line_search.rule or stop.rule"),
         ("scale: [10]", "cones.total: [7]", 7, "needs exactly one of"),
-        ("scale: [10]", "start: [origin]", 7, "must be a number or a list of numbers"),
+        ("scale: [10]", "start: [origin]", 7, "choose from generator, identity, random"),
         ("stop", "Title: again\nstop", 8, "Title is given twice; keep this one or that of line 1"),
         ("  cones", "\tcones", 4, "has a tab; use spaces"),
         ("0.3}", "0,3}", 11, "write 0.3 for a decimal"),

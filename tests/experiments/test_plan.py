@@ -117,6 +117,11 @@ def test_a_label_that_spells_a_number_stays_text_in_a_list(lab):
         ("tables: {title: T, where: {solver: [lbfgs, decent]}}", "did you mean descent?"),
         ("claims: {title: C, tests: {over: {among: {status: solvd}}, below: 1}}", "mean solved?"),
         ("figures: {title: F, kind: sweep, x: repaet}", "did you mean repeat?"),
+        ("figures: {title: F, kind: convergence}", "set `trace: true`"),
+        ("figures: {title: F, kind: convergence, value: gap}\ntrace: true", "own values"),
+        ("tables: {title: T, rows: iteration}", "set `trace: true`"),
+        ("tables: {title: T, values: {statistic: distinct}}", "set `store_solutions: true`"),
+        ("tables: {title: T, pool: scael}", "did you mean scale?"),
     ],
 )
 def test_a_name_that_no_run_will_have_is_pointed_out_before_the_run(lab, layout, warning):
@@ -129,6 +134,7 @@ def test_a_name_that_no_run_will_have_is_pointed_out_before_the_run(lab, layout,
 def test_facts_counts_and_other_spellings_get_no_warning(lab):
     plan = lab.plan(
         BASE + "solvers: [lbfgs, auto]\nfigures: {title: F, kind: convergence, x: iteration}\n"
+        "trace: true\n"
         "tables: {title: T, values: [Time, density_m, factorisations], where: {Solver: LBFGS}}"
     )
     assert plan.warnings == []

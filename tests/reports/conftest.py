@@ -39,7 +39,7 @@ def store(tmp_path):
         for name, text in (papers or {}).items():
             (folder / layout.PUBLISHED / name).write_text(text)
         if traces:
-            points = [(f"k{row:020x}", *point) for row, *point in traces]
+            points = [(f"k{row:020x}", *point, "")[:6] for row, *point in traces]
             frame = pd.DataFrame(points, columns=layout.TRACE_COLUMNS)
             frame.to_csv(folder / layout.TRACES, index=False)
         return find_results(folder)[0]

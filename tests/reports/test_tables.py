@@ -170,7 +170,7 @@ def test_a_config_without_tables_gets_a_row_for_each_setting_and_solver(store):
     assert [row[:3] for row in rows] == [
         ["1", "a", "2/2"], ["1", "b", "1/2"], ["10", "a", "2/2"], ["10", "b", "1/2"],
     ]  # fmt: skip
-    assert rows[1][-2:] == ["2.00 (1/2)", "1.00e-1 (†)"]
+    assert rows[1][-2:] == ["2.00", "1.00e-1 (†)"]
 
 
 @pytest.mark.parametrize(

@@ -49,6 +49,7 @@ class Choices:
             "seed": config.seed,
             "repeats": config.repeats,
             "start": config.start,
+            "starts": config.starts,
             "scale": config.scale,
             "stop": {"time_limit": TIME_LIMIT} | _under(("stop",), as_mapping, Stop, config.stop),
         }

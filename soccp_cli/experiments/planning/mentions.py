@@ -9,9 +9,17 @@ from soccp_cli.base.errors import OptionError, suggestion
 from soccp_cli.base.options import Options, canonical
 from soccp_cli.base.registry import Part, is_built_in
 from soccp_cli.experiments.planning.variations import Keys
-from soccp_cli.experiments.reading.config import Experiment, listed
+from soccp_cli.experiments.reading.config import Config, Experiment, listed
 from soccp_cli.results.document import Place
-from soccp_cli.results.folder import NAMES, OUTCOME, STATUSES, find_column
+from soccp_cli.results.folder import (
+    NAMES,
+    OUTCOME,
+    PROGRESS,
+    SOLUTION,
+    START,
+    STATUSES,
+    find_column,
+)
 from soccp_cli.results.layouts import Figure, Key, Measure, Summary, as_number
 
 Mention = tuple[Place, str, object]  # where it is written, a column, and a condition on it if any
@@ -28,10 +36,13 @@ def doubts(
 
     `parts` are the plan's solvers and generators, and `planned` gives the values of a column in it.
     """
-    columns = _Columns(keys, parts)
+    config = experiment.config
+    columns = _Columns(config, keys, parts)
     found: dict[str, Place] = {}
     for section in ("tables", "claims", "figures"):
-        for index, layout in enumerate(getattr(experiment.config, section)):
+        for index, layout in enumerate(getattr(config, section)):
+            if isinstance(layout, Figure) and (doubt := _of_history(layout, config, columns)):
+                found.setdefault(doubt, (section, index))
             for place, name, wanted in _mentions(layout, (section, index)):
                 column = find_column(name, columns.certain)
                 if column is None and (advice := columns.advice(name)):
@@ -43,6 +54,17 @@ def doubts(
                             hint = suggestion(word, values)
                             found.setdefault(f"no run will have the {column} {word}; {hint}", place)
     return [f"{experiment.document.origin(place)}: {doubt}" for doubt, place in found.items()]
+
+
+def _of_history(figure: Figure, config: Config, columns: "_Columns") -> str | None:
+    if figure.kind != "convergence":
+        return None
+    if not config.trace:
+        return f"the figure {figure.title!r} will be empty; set `trace: true`"
+    name = figure.traced
+    if find_column(name, columns.certain) and not find_column(name, PROGRESS):
+        return f"a history has no {name}, only {', '.join(PROGRESS)} and a method's own values"
+    return None
 
 
 def _is_word(value: object) -> bool:
@@ -57,6 +79,8 @@ def _mentions(item: object, place: Place) -> Iterator[Mention]:
     elif isinstance(item, Key):
         yield place, item.key, None
     elif isinstance(item, Options):
+        if isinstance(item, Measure | Summary) and item.statistic == "distinct":
+            yield (*place, "statistic"), SOLUTION, None
         for field, value in item:
             at = (*place, field)
             if field == "of" and isinstance(item, Measure | Summary):
@@ -70,9 +94,15 @@ def _mentions(item: object, place: Place) -> Iterator[Mention]:
 
 
 class _Columns:
-    def __init__(self, keys: Keys, parts: Collection[type[Part]]) -> None:
+    def __init__(self, config: Config, keys: Keys, parts: Collection[type[Part]]) -> None:
         self._keys = keys
         self.certain = [*keys.columns.values(), *NAMES, *OUTCOME, "key"]
+        several = config.starts > 1 or ("starts",) in keys.columns
+        self._on_request = {
+            "iteration": (config.trace, "trace: true"),
+            SOLUTION: (config.store_solutions, "store_solutions: true"),
+            START: (several, "starts"),
+        }
         self._declared = [*_OF_THE_DRIVER, *(c for part in parts for c in part.result_columns)]
         self._all_declared = all(map(_declares, parts))
 
@@ -80,6 +110,9 @@ class _Columns:
         """What to do about a name that is not certain, or None if it may be a fact or a count."""
         if find_column(name, set(self._declared)):
             return None
+        if canonical(name) in self._on_request:
+            is_asked, request = self._on_request[canonical(name)]
+            return None if is_asked else f"set `{request}`"
         try:
             option = self._keys.resolve(name, ("sweep",))
         except OptionError:

@@ -23,13 +23,17 @@ class Source(NamedTuple):
     case: int
     repeat: int
     file: Path | None
+    stream: str = ""
+    """JSON: the generator whose random stream it shares, if that is another."""
 
 
 class Recipe(NamedTuple):
-    """How to run one solver. Both are JSON, as the config gave them."""
+    """How to run one solver. Its options and settings are JSON, as the config gave them."""
 
     solver: str
     settings: str
+    start_index: int = 1
+    stores_solution: bool = False
 
 
 class Order(NamedTuple):

@@ -4,12 +4,14 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from soccp_cli.base.errors import OptionError
 from soccp_cli.experiments.planning import paths
 from soccp_cli.experiments.planning.choices import Choice, Choices, entry_settings
+from soccp_cli.experiments.planning.draws import first_values
 from soccp_cli.experiments.planning.environment import digest, digest_files
 from soccp_cli.experiments.planning.memory import instance_memory, require_memory
 from soccp_cli.experiments.planning.mentions import doubts
@@ -19,6 +21,7 @@ from soccp_cli.experiments.planning.provenance import Provenance
 from soccp_cli.experiments.planning.resolved import Resolved, published_columns, resolve
 from soccp_cli.experiments.planning.selection import Selection
 from soccp_cli.experiments.planning.sources import Files, short_names
+from soccp_cli.experiments.planning.starts import Start
 from soccp_cli.experiments.planning.variations import (
     LABEL,
     OF_PROBLEMS,
@@ -33,6 +36,7 @@ from soccp_cli.experiments.planning.variations import (
 )
 from soccp_cli.experiments.reading.config import Entry, Experiment, require_few_tasks
 from soccp_cli.results.cells import cell, text
+from soccp_cli.results.folder import START
 
 _CASE_DIGITS = 15  # of the digest that seeds a case's random stream
 
@@ -84,6 +88,8 @@ class _Family(NamedTuple):
     files: Sequence[Path | None]
     changes: list[Change]
     case: int
+    draw: Choice
+    """The generator whose random stream they take."""
 
 
 class _Planner:
@@ -100,6 +106,8 @@ class _Planner:
         for name in published_columns(experiment):
             keys.record(name)
         self.selections = {entry.label: Selection(entry, keys) for entry in experiment.entries}
+        given = chain(*self.cases, *self.axes)
+        self.first_values = first_values(config.same_draw, keys, given)
         self.identities: dict[str, Any] = {}
         self._refuse_clashes()
 
@@ -110,6 +118,9 @@ class _Planner:
             self._require_memory(families, jobs)
         variants = [list(self._variants(case)) for case in self.cases]
         self._refuse_unused()
+        several = any(v.recipe.start_index > 1 for case in variants for _, v in case)
+        if config.starts > 1 and not several:
+            raise OptionError(("starts",), "needs `start: random`, or no start at all")
         counts = (len(f.files) * f.settings.repeats * len(variants[f.case]) for f in families)
         require_few_tasks(experiment, sum(counts))
         tasks = list(self._tasks(families, variants))
@@ -120,7 +131,7 @@ class _Planner:
         return Plan(
             name=experiment.name,
             tasks=tasks,
-            keys=tuple(self.keys.columns.values()),
+            keys=(*self.keys.columns.values(), *[START] * several),
             setup=Setup(plugins, config.threads, config.trace, config.floor),
             resolved=resolve(experiment, self.choices),
             warnings=list(self._warnings(tasks, idle)),
@@ -158,7 +169,11 @@ class _Planner:
                     except OptionError as error:
                         raise OptionError(place or (PROBLEM, *error.path), error.reason) from None
                 settings = self.choices.settings(changes).options
-                yield _Family(problem, settings, files, changes, index)
+                draw = problem
+                if self.first_values and not isinstance(problem.options, Files):
+                    fixed = {change.target: change for change in (*changes, *self.first_values)}
+                    draw = self.choices.problem(_outer_first(list(fixed.values())))
+                yield _Family(problem, settings, files, changes, index, draw)
 
     def _variants(self, case: list[Change]) -> Iterator[tuple[Entry, Variant]]:
         axes = [axis for axis in self.axes if not makes_problems(axis[0])]
@@ -169,21 +184,28 @@ class _Planner:
             for entry in self.experiment.entries:
                 for own in combinations(self.own[entry.label]):
                     changes = [*shared, *entry_settings(entry), *_outer_first(own)]
-                    variant = self._variant(entry, changes)
-                    # A solver that sets a swept key itself would make the same run for each value.
-                    if (same := (variant.identity, *variant.cells.values())) not in seen:
-                        seen.add(same)
-                        yield entry, variant
+                    for variant in self._from_each_start(entry, changes):
+                        # A solver that sets a swept key itself would repeat its run for each value.
+                        if (same := (variant.identity, *variant.cells.values())) not in seen:
+                            seen.add(same)
+                            yield entry, variant
 
-    def _variant(self, entry: Entry, changes: list[Change]) -> Variant:
+    def _from_each_start(self, entry: Entry, changes: list[Change]) -> Iterator[Variant]:
+        """A start that is not random runs once, whatever `starts` says."""
         solver, settings = self.choices.solver(entry, changes), self.choices.settings(changes)
         cells = self._cells(False, changes, {SOLVER: solver.options}, settings.options)
         method = solver.options.name
         label = method if entry.label == entry.options["name"] else entry.label
         cells |= {"solver": cell(label), "method": cell(method)}
-        run = settings.options
-        identity = digest(self._identity(solver), run.start, run.scale, vars(run.stop))
-        return Variant(Recipe(solver.given, settings.given), identity, cells)
+        run, stores = settings.options, self.experiment.config.store_solutions
+        start = run.chosen_start
+        identity = digest(
+            self._identity(solver), paths.plain(start), run.scale, vars(run.stop), stores
+        )
+        is_random = isinstance(start, Start) and start.kind == "random"
+        for index in range(1, 1 + (run.starts if is_random else 1)):
+            recipe = Recipe(solver.given, settings.given, index, stores)
+            yield Variant(recipe, f"{identity} {index}", cells | {START: str(index)})
 
     def _identity(self, choice: Choice) -> str:
         if choice.given not in self.identities:
@@ -203,7 +225,10 @@ class _Planner:
                     value = paths.value_at(parts[target[0]], target[1:])
                 else:
                     value = paths.value_at(settings, target)
-                cells[column] = shown(given.get(target) if value is paths.ABSENT else value)
+                typed = isinstance(value, Start) and isinstance(given.get(target), str)
+                cells[column] = shown(
+                    given.get(target) if typed or value is paths.ABSENT else value
+                )
         return cells
 
     def _tasks(
@@ -213,17 +238,18 @@ class _Planner:
         numbers: dict[Source, int] = {}
         sources: dict[tuple[str, int, Path | None], Source] = {}
         occurrences: Counter[str] = Counter()
-        for problem, settings, files, changes, index in families:
+        for problem, settings, files, changes, index, draw in families:
             columns = self._cells(True, changes, {PROBLEM: problem.options}, settings)
+            stream = "" if draw.given == problem.given else draw.given
             for file in files:
                 if file is None:
-                    case = int(digest(paths.changed(problem.options))[:_CASE_DIGITS], 16)
+                    case = int(digest(paths.changed(draw.options))[:_CASE_DIGITS], 16)
                     identity = digest(self._identity(problem), settings.seed, case)
                 else:
                     case, reading = 0, problem.options.reading()
                     identity = digest(file.name, digest_files([file]), reading, settings.seed)
                 for repeat in range(settings.repeats):
-                    source = Source(problem.given, settings.seed, case, repeat, file)
+                    source = Source(problem.given, settings.seed, case, repeat, file, stream)
                     source = sources.setdefault((identity, repeat, file), source)
                     name = names[file] if file else numbers.setdefault(source, len(numbers) + 1)
                     cells = columns | {"problem": cell(name), "repeat": str(repeat + 1)}

@@ -9,6 +9,7 @@ from soccp_cli.base.options import Options, canonical
 from soccp_cli.base.registry import Part
 from soccp_cli.experiments.planning.paths import Path, changed, plain
 from soccp_cli.experiments.planning.privacy import without_folders
+from soccp_cli.experiments.planning.starts import Start
 from soccp_cli.experiments.reading.config import sweep_axes
 from soccp_cli.results.cells import cell, text
 from soccp_cli.results.document import Place, folded
@@ -93,7 +94,8 @@ class Keys:
         whole = [t for t in self._targets if t == path]
         options = [t for t in self._targets if t in ((PROBLEM, *path), (SOLVER, *path))]
         ends = [t for t in self._targets if t[-len(path) :] == path]
-        found = whole or options or ends
+        # A plug-in may have had an option named `starts` before there was such a setting.
+        found = (options or whole) if path == ("starts",) else (whole or options or ends)
         if len(found) > 1 and place[0] == "solvers" and "where" not in folded(place):
             found = [t for t in found if t[0] != PROBLEM] or found  # in a solver's own sweep
         if len(found) > 1:
@@ -133,6 +135,8 @@ def shown(value: Any) -> str:
     """An option as a cell: `0.3`, `kk lam=1.5`, `count=10 size=100` or `3 3 2`."""
     if isinstance(value, int | float | None):
         return cell(value)
+    if isinstance(value, Start):
+        return cell(str(value))
     data = changed(value) if isinstance(value, Options) else plain(value)
     name = data.pop(value.registry.key) if isinstance(value, Part) else ""
     return cell(" ".join(without_folders(f"{name} {_words(data)}").split()))

@@ -36,7 +36,7 @@ class Config(Options):
     """The heading of the report."""
     description: str = ""
     """A paragraph under that heading."""
-    order: float | None = None
+    report_order: float | None = None
     """Its place among the experiments of a folder: the lowest first, and those without one last."""
     seed: int = Field(0, ge=0)
     """With the generator's options and the repeat, it decides each random problem."""
@@ -50,8 +50,13 @@ class Config(Options):
     """The number of problems drawn for each case."""
     sweep: dict[str, Any] = Field(default_factory=dict)
     """Values for some keys. Every combination runs, in every case."""
+    same_draw: Annotated[tuple[str, ...], Many] = ()
+    """Options of the generator, varied by a sweep or the cases, whose values share one draw."""
     start: Any = None
-    """The start: one number for every entry, or a vector. By default each method's own."""
+    """One number for every entry, a vector, `identity`, a multiple like `0.5e`, `random` or
+    `generator`. By default each method's own."""
+    starts: int = Field(1, ge=1)
+    """The number of random starts on each problem, which are the same for every solver."""
     scale: float = Field(1.0, gt=0)
     """The methods work on F divided by this."""
     stop: Any = None
@@ -59,7 +64,9 @@ class Config(Options):
     solvers: Any = "auto"
     """A name, a list of names, or a mapping from labels to options."""
     trace: bool = False
-    """Store a thinned history of each run, for convergence figures."""
+    """Store a thinned history of each run, for convergence figures and tables by iteration."""
+    store_solutions: bool = False
+    """Store each run's x in the column `solution`."""
     floor: bool = False
     """Time each run's linear algebra again, alone, and store it as `floor_time`."""
     threads: int = Field(1, ge=1, le=1024)
@@ -207,13 +214,14 @@ def _refuse_too_many(experiment: Experiment) -> None:
 
     config = experiment.config
     runs = sum(combinations(entry.sweep) for entry in experiment.entries)
-    problems = max(1, len(config.cases)) * config.repeats
+    problems = max(1, len(config.cases)) * config.repeats * config.starts
     require_few_tasks(experiment, problems * combinations(config.sweep) * runs)
 
 
 def require_few_tasks(experiment: Experiment, tasks: int) -> None:
     if tasks > MAX_TASKS:
-        key = "repeats" if experiment.config.repeats**2 > tasks else "sweep"
+        large = (k for k in ("repeats", "starts") if getattr(experiment.config, k) ** 2 > tasks)
+        key = next(large, "sweep")
         count = f"{tasks:,}" if tasks < 10**15 else "over 10^15"
         raise InputError(
             f"{experiment.document.origin((key,))}: the plan has {count} tasks, and the limit is "

@@ -24,11 +24,12 @@ from soccp_cli.experiments.planning.plugins import reason
 from soccp_cli.experiments.planning.privacy import without_folders
 from soccp_cli.experiments.planning.settings import TIME_LIMIT, Settings
 from soccp_cli.experiments.planning.sources import Files
+from soccp_cli.experiments.planning.starts import Start
 from soccp_cli.experiments.running.deadline import Alarm
 from soccp_cli.instances.generator import Generator, Instance
 from soccp_cli.problems.problem import Problem
 from soccp_cli.results.cells import cell
-from soccp_cli.results.folder import MEASURES
+from soccp_cli.results.folder import MEASURES, SOLUTION, write_values
 
 # A method is asked to stop at its time limit, and is stopped by force after this much more.
 _OVERRUN_SHARE, _OVERRUN_SECONDS = 0.5, 5.0
@@ -66,10 +67,13 @@ class Bench:
             return Outcome(task, self._cells)
         try:
             result = self._warm_solve(self._instance, recipe)
-            trace = tuple(tuple(map(cell, point)) for point in result.trace)
+            points = zip(result.trace, result.trace_values, strict=True)
+            trace = tuple((*map(cell, point), write_values(own)) for point, own in points)
             cells = (
                 _extra_cells(result.counts) | self._cells | self._measured(result, self._instance)
             )
+            if recipe.stores_solution:
+                cells[SOLUTION] = json.dumps(result.x.tolist())
             return Outcome(task, cells, trace)
         except NotApplicableError as error:
             return Outcome(task, self._cells | self._failure("not_applicable", error))
@@ -77,15 +81,15 @@ class Bench:
             return Outcome(task, self._cells | self._failure("error", error))
 
     def _generate(self) -> Instance:
-        options, seed, case, repeat, file = self._source
+        options, seed, case, repeat, file, stream = self._source
         self._prepare()
         with self._alarm.after(TIME_LIMIT):
             if file is not None:
                 from soccp_cli.instances.files import read_problem  # slow to import
 
                 return Instance(read_problem(file, **Files.read(json.loads(options)).reading()))
-            generator = _generator(options)
-            return generator.generate_instance(generator.stream(seed, case, repeat))
+            rng = _generator(stream or options).stream(seed, case, repeat)
+            return _generator(options).generate_instance(rng)
 
     def _warm_solve(self, instance: Instance, recipe: Recipe) -> Result:
         """A process's first pass through some code takes a millisecond or two more.
@@ -94,14 +98,22 @@ class Bench:
         may have side effects.
         """
         solver, settings = _unpack(recipe)
+        x0 = self._start(instance, settings, recipe.start_index)
         pauses = self._alarm.pauses
-        result = self._solve(self._fresh_problem(instance), solver, settings)
+        result = self._solve(self._fresh_problem(instance), solver, settings, x0)
         cold = type(solver) not in self._warm or self._alarm.pauses > pauses
         self._warm.add(type(solver))
         repeatable = is_built_in(type(solver)) or solver.repeat_cold_run
         if cold and repeatable and result.cpu_time < _SHORT_SOLVE:
-            return self._solve(self._fresh_problem(instance), solver, settings)
+            return self._solve(self._fresh_problem(instance), solver, settings, x0)
         return result
+
+    def _start(self, instance: Instance, settings: Settings, index: int) -> Any:
+        """A random start depends on the problem's draw and on its number, not on the solver."""
+        start = settings.chosen_start
+        if not isinstance(start, Start):
+            return start
+        return start.point(instance, np.random.default_rng([*self._source[1:4], index]))
 
     def _fresh_problem(self, instance: Instance) -> Problem:
         """A copy, so that no solver finds a cache filled or an array changed by the one before."""
@@ -110,14 +122,14 @@ class Bench:
         except (TypeError, ValueError, copy.Error):  # it holds a handle to something
             return self._generate().problem
 
-    def _solve(self, problem: Problem, solver: Solver, settings: Settings) -> Result:
+    def _solve(self, problem: Problem, solver: Solver, settings: Settings, x0: Any) -> Result:
         limit = settings.stop.time_limit
         self._prepare()
         with self._alarm.after(
             limit if limit is None else limit * (1 + _OVERRUN_SHARE) + _OVERRUN_SECONDS
         ):
             return drive(
-                problem, solver, settings.stop, x0=settings.start, scale=settings.scale,
+                problem, solver, settings.stop, x0=x0, scale=settings.scale,
                 trace=self._setup.trace, floor=self._setup.floor,
             )  # fmt: skip
 

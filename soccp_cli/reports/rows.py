@@ -1,0 +1,50 @@
+"""What the cells of one row decide together: which are bold, and which repeat a count."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from soccp_cli.reports.cells import Cell
+from soccp_cli.reports.grid import Column
+
+_ONCE = "A count of runs stands once for all the figures of those runs in its row."
+
+
+def finished(columns: Sequence[Column]) -> tuple[Column, ...]:
+    """The columns with the best cells in bold, and each count of failures only once."""
+    rows = zip(*(column.cells for column in columns), strict=True)
+    done = [_counted_once(columns, _with_bold(columns, row)) for row in rows]
+    cells = zip(*done, strict=True)
+    return tuple(replace(column, cells=own) for column, own in zip(columns, cells, strict=True))
+
+
+def _with_bold(columns: Sequence[Column], row: Sequence[Cell]) -> list[Cell]:
+    """Only the cells with the fewest failures compete, or a mean of the easy problems would win."""
+    cells = list(row)
+    for contest in {column.contest for column in columns if column.contest}:
+        places = [at for at, column in enumerate(columns) if column.contest == contest]
+        rivals = [at for at in places if cells[at].number is not None]
+        if len(places) < 2 or not rivals:
+            continue
+        most = max(cells[at].success for at in rivals)
+        rivals = [at for at in rivals if cells[at].success == most]
+        # A summary row may count the solved runs in a column of costs.
+        choose = max if contest.best == "max" or cells[rivals[0]].is_count else min
+        best = choose((cells[at] for at in rivals), key=lambda cell: cell.number or 0.0)
+        for at in rivals:
+            if cells[at].text == best.text or cells[at].number == best.number:
+                cells[at] = replace(cells[at], bold=True)
+    return cells
+
+
+def _counted_once(columns: Sequence[Column], cells: list[Cell]) -> list[Cell]:
+    """A cell that shows how many were solved is that count already."""
+    samples = [(column.group, cell.runs) for column, cell in zip(columns, cells, strict=True)]
+    told = {runs for runs, cell in zip(samples, cells, strict=True) if cell.is_count}
+    for at, (runs, cell) in enumerate(zip(samples, cells, strict=True)):
+        if cell.count and runs in told:
+            suffix = " ".join(cell.suffix.replace(cell.count, "").split())
+            notes = [note for note in cell.notes if not note.startswith("(k/n)")]
+            cells[at] = replace(cell, suffix=suffix, notes=(*notes, _ONCE))
+        elif cell.count:
+            told.add(runs)
+    return cells
