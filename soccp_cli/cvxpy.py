@@ -86,7 +86,7 @@ class SOCCP(ConicSolver):  # type: ignore[misc]
         solver_cache: dict[str, Any] | None = None,
     ) -> _Answer:
         """Solve CVXPY's arrays. With `warm_start`, the last solve's preparation serves again."""
-        settings = {"callback": _show_progress} if verbose else {}
+        settings: dict[str, Any] = {"callback": _show_progress} if verbose else {}
         settings |= {
             key: value for key, value in (solver_opts or {}).items() if key != "use_quad_obj"
         }
