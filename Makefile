@@ -30,7 +30,7 @@ test: $(READY) ## Run ruff, mypy, import-linter and pytest
 	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 tables: $(READY) ## Rerun every paper's experiments, then print the tables and the verdicts
-	$(BIN)/soccp run $(addprefix configs/,$(addsuffix .yaml,expA expB expC reconstruction tang merits examples)) --fresh --strict --jobs $(JOBS)
+	$(BIN)/soccp run $(addprefix configs/,$(addsuffix .yaml,expA expB expC reconstruction tang merits examples robust-nash)) --fresh --strict --jobs $(JOBS)
 	$(BIN)/soccp table results/ --published
 	$(BIN)/soccp check results/ --strict
 
@@ -40,12 +40,12 @@ bench: $(READY) ## Run the benchmarks, which takes about 20 minutes
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/runner.py
 	$(if $(wildcard $(DATA)),$(BIN)/python benchmarks/friction.py $(DATA),@echo "$(DATA) is absent: real problems are left out")
-	$(BIN)/soccp run $(BENCHMARKS:%=configs/%.yaml) --fresh --strict
-	for name in $(BENCHMARKS); do $(BIN)/soccp table results/$$name; done
-	status=0; for name in $(BENCHMARKS); do $(BIN)/soccp check results/$$name --strict || status=1; done; exit $$status
+	$(BIN)/soccp run $(BENCHMARKS:%=configs/%.yaml) --out benchmarks/results --fresh --strict
+	for name in $(BENCHMARKS); do $(BIN)/soccp table benchmarks/results/$$name; done
+	status=0; for name in $(BENCHMARKS); do $(BIN)/soccp check benchmarks/results/$$name --strict || status=1; done; exit $$status
 
 docs: $(READY) ## Bring the manual's tables, figure and config reference up to date
 	$(BIN)/python docs/config_reference.py
 	$(BIN)/python docs/refresh.py
-	out=$$(mktemp -d) && $(BIN)/soccp report results/bench --output $$out/report.html --figures $$out --figure-format svg \
+	out=$$(mktemp -d) && $(BIN)/soccp report benchmarks/results/bench --output $$out/report.html --figures $$out --figure-format svg \
 		&& mv $$out/*.svg docs/profile.svg && rm -r $$out

@@ -153,3 +153,6 @@ claims:
       - *table3
       - *table4
       - {<<: *table5, where: {label: C, cones.count: {at_most: 200}}}
+
+figures:
+  - {title: Performance profile on Nf of the fitted methods, kind: profile, where: {solver: *both}, value: nf}

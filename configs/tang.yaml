@@ -18,7 +18,7 @@ solvers:
   huang-hu-han: {delta: 0.85, sigma: 1e-4, mu0: 0.1, sweep: {lam: [0, 0.2]}}
 
 tables:
-  - title: Table 1. The method of Tang et al.
+  - title: Table T1. The method of Tang et al. (their Table 1)
     where: {solver: tang}
     rows: &rows [{key: start_multiple, label: x⁰, names: {1: e, 0.5: 0.5e, 0.2: 0.2e}}, m, n]
     columns: {key: lam, label: λ}
@@ -28,14 +28,14 @@ tables:
     notes: &notes
       - AIT and ACPU are the mean iterations and CPU seconds over the problems of one size.
       - The paper names no distribution and no seeds, so its problems are other draws.
-  - title: Table 2. The method of Huang, Hu and Han, with λ = 0.2
+  - title: Table T2. The method of Huang, Hu and Han, with λ = 0.2 (Table 2 of Tang et al.)
     where: {solver: huang-hu-han, lam: 0.2}
     rows: *rows
     values: *means
     published: published/tang-table2.csv
     rename: *rename
     notes: *notes
-  - title: Table A. Mean iterations of both methods, over all three starts
+  - title: Table T3. Mean iterations of both methods, over all three starts
     rows: n
     pool: start_multiple
     columns: [solver, {key: lam, label: λ}]

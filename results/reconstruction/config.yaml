@@ -33,7 +33,9 @@ cases:
 - {label: C, cones.total: 2000, density: 0.01, cones.count: 500, scale: 100}
 repeats: 10
 sweep: {}
+same_draw: []
 start: 0.001
+starts: 1
 scale: 1.0
 stop: {rule: merit-and-gap, tol: 0.0001, max_iterations: 50000, min_step: 1.0e-16, time_limit: 3600.0}
 solvers:
@@ -65,6 +67,7 @@ solvers:
     stop: {rule: residual, tol: 1.0e-08}
     where: {density: 0.001}
 trace: false
+store_solutions: false
 floor: false
 threads: 1
 tables:
@@ -283,4 +286,9 @@ claims:
     where:
       label: C
       cones.count: {at_most: 200}
-figures: []
+figures:
+- title: Performance profile on Nf of the fitted methods
+  kind: profile
+  where:
+    solver: [descent, lbfgs]
+  value: nf

@@ -16,7 +16,9 @@ cases:
 repeats: 10
 sweep:
   start_multiple: [1, 0.5, 0.2]
+same_draw: []
 start: null
+starts: 1
 scale: 1.0
 stop: {rule: method-norm, tol: 1.0e-06, max_iterations: null, min_step: null, time_limit: 3600.0}
 solvers:
@@ -40,10 +42,11 @@ solvers:
     sweep:
       lam: [0, 0.2]
 trace: false
+store_solutions: false
 floor: false
 threads: 1
 tables:
-- title: Table 1. The method of Tang et al.
+- title: Table T1. The method of Tang et al. (their Table 1)
   where: {solver: tang}
   rows:
   - key: start_multiple
@@ -62,7 +65,7 @@ tables:
   rename: {x0: start_multiple, lambda: lam}
   notes: [AIT and ACPU are the mean iterations and CPU seconds over the problems of one size., 'The paper
       names no distribution and no seeds, so its problems are other draws.']
-- title: Table 2. The method of Huang, Hu and Han, with λ = 0.2
+- title: Table T2. The method of Huang, Hu and Han, with λ = 0.2 (Table 2 of Tang et al.)
   where: {solver: huang-hu-han, lam: 0.2}
   rows:
   - key: start_multiple
@@ -80,7 +83,7 @@ tables:
   rename: {x0: start_multiple, lambda: lam}
   notes: [AIT and ACPU are the mean iterations and CPU seconds over the problems of one size., 'The paper
       names no distribution and no seeds, so its problems are other draws.']
-- title: Table A. Mean iterations of both methods, over all three starts
+- title: Table T3. Mean iterations of both methods, over all three starts
   rows: n
   pool: start_multiple
   columns:

@@ -13,18 +13,26 @@ import click
     type=click.Choice(["text", "markdown"], case_sensitive=False),
     default="text",
     show_default=True,
-    help="How the verdicts are written.",
+    help="Write the verdicts in this format.",
 )
-@click.option("--only", metavar="TEXT", multiple=True, help="Only claims with this in their title.")
+@click.option(
+    "--only", metavar="TEXT", multiple=True, help="Test only the claims with this in their title."
+)
 @click.option(
     "--strict",
     is_flag=True,
     help="Also fail if a run ended in an error or is missing, or a claim matches no run.",
 )
-def command(results: Path, style: str, only: tuple[str, ...], strict: bool) -> None:
-    """Test each claim of RESULTS against its runs: holds, fails, or too few runs.
+@click.option("--verbose", is_flag=True, help="Also print the figures behind each verdict.")
+def command(results: Path, style: str, only: tuple[str, ...], strict: bool, verbose: bool) -> None:
+    """Test the claims of stored experiments against their runs.
 
-    The exit code is 1 if a claim fails that its config expects to hold.
+    RESULTS is one experiment's folder, or a folder of them. Each claim holds, fails, or has too few
+    runs. The exit code is 1 if a claim fails that its config expects to hold.
+
+    \b
+    Example:
+      soccp check results/expA --verbose
     """
     from soccp_cli.reports.claims import judge, strict_faults
     from soccp_cli.reports.faults import each_made, raise_any
@@ -39,7 +47,7 @@ def command(results: Path, style: str, only: tuple[str, ...], strict: bool) -> N
     write = verdicts_as_text if style == "text" else verdicts_as_markdown
     for experiment in experiments:
         if own := [verdict for stored, verdict in judged if stored is experiment]:
-            click.echo(write(experiment.title, own))
+            click.echo(write(experiment, own, verbose))
     verdicts = [verdict for _, verdict in judged]
     if verdicts or not chosen:
         click.echo(tally(verdicts) if chosen else f"No config in {results} declares a claim.")

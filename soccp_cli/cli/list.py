@@ -6,10 +6,14 @@ import click
 @click.command("list")
 @click.argument("words", metavar="[WHAT]...", nargs=-1)
 def command(words: tuple[str, ...]) -> None:
-    """List solvers, merits, line searches, generators and shipped configs, with their options.
+    """List what can be chosen by name, or the options of one name.
 
-    WHAT is a section (solvers, merits, line-searches, generators, configs) or one name, to see only
-    that; or a plug-in file or a config, to see its parts too.
+    WHAT may be a name, whose options are then shown. It may be a section, such as solvers, peers,
+    merits, line-searches, generators or configs. A plug-in file or a config adds its own parts.
+
+    \b
+    Example:
+      soccp list lbfgs
     """
     from soccp_cli.experiments.catalogue import catalogue
 

@@ -44,7 +44,13 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="soccp")
 def main() -> None:
-    """Solve second-order cone complementarity problems, and compare methods on them."""
+    """Solve second-order cone complementarity problems, and compare methods on them.
+
+    \b
+    Example:
+      soccp run smoke --out trial
+      soccp table trial
+    """
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a console without UTF-8 must not crash on "–" or "β"
             stream.reconfigure(errors="replace")

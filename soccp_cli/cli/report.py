@@ -13,7 +13,7 @@ import click
     type=click.Path(dir_okay=False, path_type=Path),
     default="report.html",
     show_default=True,
-    help="The file to write.",
+    help="Write the page to this file.",
 )
 @click.option(
     "--figures",
@@ -23,7 +23,7 @@ import click
 @click.option(
     "--figure-format",
     type=click.Choice(["pdf", "svg", "png"], case_sensitive=False),
-    help="The format of the saved figures.  [default: pdf]",
+    help="Save the figures in this format.  [default: pdf]",
 )
 @click.option(
     "--no-captions", is_flag=True, help="Save the figures without their titles and footnotes."
@@ -31,7 +31,15 @@ import click
 def command(
     results: Path, output: Path, figures: Path | None, figure_format: str | None, no_captions: bool
 ) -> None:
-    """Write the claims, tables, figures and failures of RESULTS as one self-contained page."""
+    """Write an HTML report on stored experiments.
+
+    RESULTS is one experiment's folder, or a folder of them. The page has their claims, tables,
+    figures and failures, and needs no other file.
+
+    \b
+    Example:
+      soccp report results/ --output report.html --figures figures/
+    """
     if (figure_format or no_captions) and figures is None:
         flag = "--no-captions" if no_captions else "--figure-format"
         raise click.UsageError(f"{flag} needs --figures, the folder to save them in")

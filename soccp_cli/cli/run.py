@@ -30,7 +30,11 @@ def _complete(_: click.Context, __: click.Parameter, typed: str) -> list[Complet
     help="Each experiment gets a folder in here.",
 )
 @click.option(
-    "--jobs", "-j", type=click.IntRange(min=1), metavar="N", help="Worker processes.  [default: 1]"
+    "--jobs",
+    "-j",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Run N worker processes.  [default: 1]",
 )
 @click.option(
     "--set",
@@ -56,6 +60,10 @@ def command(
     """Run experiments, or the part of them that is not stored yet.
 
     CONFIG is a YAML file, or the name of a shipped config such as expA.
+
+    \b
+    Example:
+      soccp run expA --jobs 2 --set repeats=2 --out trial
     """
     if jobs is not None and scheduler is not None:
         raise click.UsageError("--jobs has no effect with --scheduler; size the cluster instead")

@@ -1,6 +1,7 @@
-"""`soccp list`: everything that can be chosen by name, with its options and their defaults."""
+"""`soccp list`: everything that can be chosen by name, and the options of each."""
 
 import json
+import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -18,13 +19,17 @@ from soccp_cli.experiments.reading.shipped import shipped_configs
 from soccp_cli.experiments.schema import default_of, summary
 from soccp_cli.instances.generator import Generator
 from soccp_cli.methods.first_order.line_search import LineSearch
+from soccp_cli.methods.peers.peer import Peer
 from soccp_cli.results.document import read_document
 
 _KINDS: dict[str, type[Part]] = {
     "solvers": Solver, "merits": Merit, "line-searches": LineSearch, "generators": Generator,
 }  # fmt: skip
-_CONFIGS = "configs"
+_CONFIGS, _PEERS = "configs", "peers"
+_HEADINGS = {_PEERS: "Peers: other packages' solvers, from the extra `peers`"}
 _WIDTH = 100
+
+Item = type[Part] | Path  # a part, or a shipped config
 
 
 def catalogue(words: Sequence[str]) -> str:
@@ -35,23 +40,51 @@ def catalogue(words: Sequence[str]) -> str:
             _load(Path(word))
         else:
             wanted.append(word)
-    sections = {
-        title: {name: list(_part(part)) for name, part in kind.registry.all().items()}
-        for title, kind in _KINDS.items()
-    }
-    sections[_CONFIGS] = {name: _config(name, path) for name, path in shipped_configs().items()}
+    sections = _sections()
     names = {*sections, *(name for section in sections.values() for name in section)}
     for word in wanted:
         if canonical(word) not in map(canonical, names):
             raise InputError(f"nothing is named {word}; {suggestion(word, names)}")
     chosen = set(map(canonical, wanted or sections))
-    blocks = []
+    chosen |= {_PEERS} if "solvers" in chosen else set()
+    lines, width = [], max(map(len, names))
     for title, section in sections.items():
         shown = [name for name in section if chosen & {canonical(title), canonical(name)}]
-        if shown:
-            lines = (line for name in shown for line in section[name])
-            blocks.append("\n".join([title.capitalize().replace("-", " "), *lines]))
-    return "\n\n".join(blocks)
+        lines += [_HEADINGS.get(title, title.capitalize().replace("-", " "))] if shown else []
+        for name in shown:
+            if wanted and canonical(name) in chosen:
+                lines += _in_full(name, section[name])
+            else:
+                lines.append(
+                    f"  {name:{width}}  {_gist(section[name], _WIDTH - width - 4)}".rstrip()
+                )
+    return "\n".join(lines + ([] if wanted else ["`soccp list NAME` gives the options of one."]))
+
+
+def _sections() -> dict[str, dict[str, Item]]:
+    sections: dict[str, dict[str, Item]] = {"solvers": {}, _PEERS: {}}
+    for title, kind in _KINDS.items():
+        for name, part in kind.registry.all().items():
+            sections.setdefault(_PEERS if issubclass(part, Peer) else title, {})[name] = part
+    return sections | {_CONFIGS: dict(shipped_configs())}
+
+
+def _gist(item: Item, width: int) -> str:
+    """The first sentence about it, cut to one line."""
+    about = _title(item) if isinstance(item, Path) else summary(item)
+    sentence = re.split(r"(?<!\bal)\. (?=[A-Z])", about)[0].removesuffix(".")
+    return textwrap.shorten(sentence, width, placeholder=" ...")
+
+
+def _title(config: Path) -> str:
+    return read_document(config).data.get("title") or ""
+
+
+def _in_full(name: str, item: Item) -> list[str]:
+    if isinstance(item, Path):
+        description = read_document(item).data.get("description") or ""
+        return [*_wrapped(f"  {name}", _title(item), 4), *_wrapped(f"    {description}", "", 4)]
+    return list(_part(item))
 
 
 def spelt(data: Any) -> str:
@@ -84,10 +117,6 @@ def _part(part: type[Part]) -> Iterator[str]:
         inner = nested(field)
         if inner is not None and not issubclass(inner, Part):
             yield f"        Its keys are {', '.join(inner.model_fields)}."
-
-
-def _config(name: str, path: Path) -> list[str]:
-    return _wrapped(f"  {name}", read_document(path).data.get("title") or "", 4)
 
 
 def _wrapped(head: str, about: str, indent: int) -> list[str]:

@@ -27,11 +27,10 @@ from soccp_cli.results.stored import Stored
 
 _LISTED_CELLS = 8  # of more cells than this, the range and those that miss are shown
 _ROUNDING = 1e-12
-_DECLARED = {
-    ("fails", "fails"): "declared as not reproduced",
-    ("fails", "holds"): "although declared as not reproduced",
-    ("either", "fails"): "reported, not asserted",
-    ("either", "holds"): "reported, not asserted",
+_REMARKS = {  # by what the config expects, and the outcome
+    ("fails", "fails"): "as expected",
+    ("fails", "holds"): "unexpectedly",
+    ("either", "fails"): "not required",
 }
 
 
@@ -62,7 +61,7 @@ class Verdict:
     @property
     def remark(self) -> str:
         """What the config declares about this outcome, if anything."""
-        return _DECLARED.get((self.expect, self.outcome), "")
+        return _REMARKS.get((self.expect, self.outcome), "")
 
     @property
     def is_failure(self) -> bool:
@@ -167,8 +166,19 @@ def _figures(test: Condition, estimate: Estimate, shown: Cell) -> str:
     return f"{sides[0]} {'/' if test.over else '−'} {sides[1]} = {shown}"
 
 
+def _asked(test: Condition) -> str:
+    if test.label:
+        return f"{one_line(test.label)} {_bounds(test)}"
+    limits = [(bound, getattr(test, bound)) for bound in BOUNDS if getattr(test, bound) is not None]
+    is_share = test.statistic == "solved" and not (test.over or test.minus or test.paper)
+    if is_share and limits in ([("at_least", 1)], [("at_most", 0)]):
+        rule = "all must be" if test.at_least else "none may be"
+        return rule + _measure(test).removeprefix("share")
+    return f"{_describe(test)} {_bounds(test)}"
+
+
 def _finding(test: Condition, cells: list[_Tested]) -> Finding:
-    asked = f"{one_line(test.label) if test.label else _describe(test)} {_bounds(test)}"
+    asked = _asked(test)
     if not cells:
         return Finding(Outcome.TOO_FEW, f"{asked}: no runs", (), False)
     outcome, met = _enough(cells, len(cells) if test.cells == "all" else len(cells) // 2 + 1)

@@ -2,7 +2,7 @@
 
 import re
 
-from soccp_cli.reports.cells import Cell
+from soccp_cli.reports.cells import Cell, one_line
 from soccp_cli.reports.grid import Column, Grid
 from soccp_cli.reports.latex_text import escape_latex
 
@@ -15,6 +15,11 @@ _SIZES = (
 )
 _ROWS_PER_PAGE = 44
 _NUMBERED = re.compile(r"Table (\w+)[.:] +(.+)")
+
+
+def latex_heading(title: str) -> str:
+    """A comment above an experiment's tables, which float and so can stand under no heading."""
+    return f"% {escape_latex(one_line(title))}\n"
 
 
 def as_latex(grid: Grid) -> str:

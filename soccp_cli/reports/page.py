@@ -1,6 +1,7 @@
 """The report: one HTML page that needs no network, no script and no other file."""
 
 import base64
+import dataclasses
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -18,14 +19,14 @@ from soccp_cli.reports.defaults import figures_of, tables_of
 from soccp_cli.reports.failures import Failure, list_failures
 from soccp_cli.reports.faults import each_made
 from soccp_cli.reports.figures import render
-from soccp_cli.reports.grid import Grid
+from soccp_cli.reports.grid import Grid, span
 from soccp_cli.reports.palette import Palette, shared_palette
 from soccp_cli.reports.tables import build_tables
 from soccp_cli.reports.verdicts import tally
 from soccp_cli.results.folder import CONFIG
 from soccp_cli.results.stored import Stored
 
-_TABLE_WIDTH = 150  # characters that fit the page at its widest
+_TABLE_WIDTH = 175  # characters that fit the page at its widest
 
 
 @dataclass(frozen=True)
@@ -79,13 +80,23 @@ def _as_html(chapters: Sequence[Chapter]) -> str:
         "config_text": lambda stored: (stored.folder / CONFIG).read_text("utf-8", "replace"),
         "facts": _facts,
         "image": _image,
-        "parts": lambda grid: [part for part in grid.parts(_TABLE_WIDTH) if part.columns],
+        "parts": _parts,
         "tally": tally,
     }
     verdicts = [verdict for chapter in chapters for verdict in chapter.verdicts]
     return environment.get_template("report.html").render(
         chapters=chapters, verdicts=verdicts, palette=palette_of(chapters)
     )
+
+
+def _parts(grid: Grid) -> list[Grid]:
+    """The whole table if it fits, given that a browser wraps its headings."""
+    whole = grid.folded()
+    wrapped = [
+        dataclasses.replace(c, label=max(c.label.split() or [""], key=len)) for c in whole.columns
+    ]
+    parts = [whole] if span(wrapped) <= _TABLE_WIDTH else grid.parts(_TABLE_WIDTH)
+    return [part for part in parts if part.columns]
 
 
 def _image(plot: Plot, palette: Palette) -> str:

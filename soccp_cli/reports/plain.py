@@ -19,6 +19,17 @@ _IN_FORMULAS = {r"\|": r"\Vert ", "|": r"\vert ", "<": r"\lt ", ">": r"\gt ", "*
 _BLOCK_OPENING = re.compile(r"^(\d+(?=[.)](?: |$))|(?=[-+]))(.)")
 
 
+def text_heading(title: str) -> str:
+    """What stands above an experiment's tables."""
+    line = one_line(title)
+    return f"{line}\n{'=' * cell_len(line)}\n"
+
+
+def markdown_heading(title: str) -> str:
+    """The same in Markdown."""
+    return f"## {escape_markdown(title)}\n"
+
+
 def as_text(grid: Grid, width: int = 120) -> str:
     """A table wider than `width` is cut into parts."""
     parts = ["\n".join(_lines(part)) for part in grid.parts(width) if part.columns]

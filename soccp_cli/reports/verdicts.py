@@ -1,53 +1,57 @@
 """Verdicts as text and Markdown."""
 
 import textwrap
+from collections import Counter
 from collections.abc import Sequence
 
 from soccp_cli.reports.cells import one_line
 from soccp_cli.reports.claims import Outcome, Verdict
 from soccp_cli.reports.plain import escape_markdown, list_item
+from soccp_cli.results.stored import Stored
 
 _WIDTH = 100
 
 
 def tally(verdicts: Sequence[Verdict]) -> str:
     """A sentence that counts the verdicts."""
-    outcomes = [verdict.outcome for verdict in verdicts]
-    failures = sum(verdict.is_failure for verdict in verdicts)
-    counts = {
-        "holding": outcomes.count(Outcome.HOLDS),
-        "failing": failures,
-        "failing as declared or not asserted": outcomes.count(Outcome.FAILS) - failures,
-        "with too few runs": outcomes.count(Outcome.TOO_FEW),
-    }
-    parts = ", ".join(f"{count} {words}" for words, count in counts.items() if count)
-    return f"{len(verdicts)} {'claim' if len(verdicts) == 1 else 'claims'}: {parts}."
+    ordered = sorted(verdicts, key=lambda v: (list(Outcome).index(v.outcome), v.remark))
+    parts = []
+    for (outcome, remark), count in Counter((v.outcome, v.remark) for v in ordered).items():
+        verb = str(outcome) if count == 1 else outcome.removesuffix("s")
+        words = f"with {outcome}" if outcome is Outcome.TOO_FEW else verb
+        parts.append(f"{count} {words}" + (f" ({remark})" if remark else ""))
+    return f"{len(verdicts)} {'claim' if len(verdicts) == 1 else 'claims'}: {', '.join(parts)}."
 
 
-def verdicts_as_text(title: str, verdicts: Sequence[Verdict]) -> str:
+def verdicts_as_text(stored: Stored, verdicts: Sequence[Verdict], verbose: bool) -> str:
+    """A line for each verdict. If `verbose`, its figures and notes follow."""
+
     def wrapped(text: str, indent: int) -> str:
         first, rest = " " * indent, " " * (indent + 4)
         return textwrap.fill(text, _WIDTH, initial_indent=first, subsequent_indent=rest)
 
-    lines = [one_line(title)]
+    lines, width = [one_line(stored.title)], max(len(_words(verdict)) for verdict in verdicts)
     for verdict in verdicts:
-        lines += ["", f"[{_word(verdict)}] {verdict.title}"]
-        for finding in verdict.findings:
-            lines += [wrapped(finding.summary, 2), *(wrapped(line, 4) for line in finding.figures)]
-        lines += [wrapped(note, 2) for note in verdict.notes]
+        lines.append(f"  {_words(verdict):{width}}  {verdict.title}")
+        for finding in verdict.findings if verbose else ():
+            lines += [wrapped(finding.summary, 6), *(wrapped(line, 8) for line in finding.figures)]
+        lines += [wrapped(note, 6) for note in verdict.notes if verbose]
+    lines += [wrapped(caveat, 2) for caveat in stored.caveats if not verbose]
     return "\n".join(lines) + "\n"
 
 
-def verdicts_as_markdown(title: str, verdicts: Sequence[Verdict]) -> str:
-    lines = [f"**{escape_markdown(title)}**", ""]
+def verdicts_as_markdown(stored: Stored, verdicts: Sequence[Verdict], verbose: bool) -> str:
+    """The same as a list."""
+    lines = [f"**{escape_markdown(stored.title)}**", ""]
     for verdict in verdicts:
-        lines.append(f"- **{_word(verdict)}**: {escape_markdown(verdict.title)}")
-        for finding in verdict.findings:
+        lines.append(f"- **{_words(verdict)}**: {escape_markdown(verdict.title)}")
+        for finding in verdict.findings if verbose else ():
             lines.append(f"  {list_item(finding.summary)}")
             lines += [f"    {list_item(line)}" for line in finding.figures]
-        lines += [f"  {list_item(note)}" for note in verdict.notes]
+        lines += [f"  {list_item(note)}" for note in verdict.notes if verbose]
+    lines += [list_item(caveat) for caveat in stored.caveats if not verbose]
     return "\n".join(lines) + "\n"
 
 
-def _word(verdict: Verdict) -> str:
+def _words(verdict: Verdict) -> str:
     return ", ".join(filter(None, (verdict.outcome, verdict.remark)))

@@ -324,8 +324,8 @@ class Claim(_Compared):
     min_runs: int = Field(1, ge=1)
     """With fewer runs than this behind a cell, the verdict is `too few runs`."""
     expect: Literal["holds", "fails", "either"] = "holds"
-    """`fails` declares it not reproduced, and `either` reports it without asserting it. Only a
-    claim that is expected to hold sets the exit code."""
+    """`fails` is for a claim that is known not to reproduce, and `either` for one that is not
+    required. Only a claim that is expected to hold sets the exit code."""
     notes: Notes = ()
     """Sentences under the verdict."""
 

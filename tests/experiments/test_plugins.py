@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import runpy
 import subprocess
 import sys
@@ -10,6 +11,7 @@ import jsonschema
 import pytest
 import yaml
 
+from soccp_cli.cli.main import COMMANDS
 from soccp_cli.experiments.reading.shipped import shipped_configs
 from soccp_cli.experiments.schema import json_schema
 from soccp_cli.results.stored import find_results
@@ -65,12 +67,21 @@ def test_an_installed_package_offers_its_parts_through_an_entry_point(lab):
     assert out.endswith("1 solved\n")
 
 
-def test_list_shows_every_kind_with_defaults(lab):
+def test_list_gives_a_line_for_each_name_and_the_options_of_those_asked_for(lab):
     listed = lab.soccp("list").stdout
-    for words in ("\nMerits\n", "lam = 2.0", "memory = 5", "density (required)", "\n  expA: "):
-        assert words in listed
+    assert len(listed.splitlines()) < 80
+    order = [listed.index(w) for w in ("  tang ", "\nPeers", "  clarabel ", "\nMerits", "  expA ")]
+    assert (order, "memory = 5" in listed) == (sorted(order), False)
+    asked = lab.soccp("list", "kk", "nonmonotone", "symmetric-affine").stdout
+    assert all(words in asked for words in ("lam = 2.0", "memory = 5", "density (required)"))
     assert lab.soccp("list", "Line_Searches").stdout.startswith("Line searches\n  monotone")
     assert "did you mean lbfgs?" in lab.soccp("list", "bfgs", code=2).stderr
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_every_command_has_an_example_and_a_whole_sentence_in_the_overview(lab, command):
+    assert f"Example:\n    soccp {command}" in lab.soccp(command, "--help").stdout
+    assert re.search(rf"\n  {command} +[A-Z].*[^.]\.\n", lab.soccp("--help").stdout)
 
 
 def test_help_imports_nothing_heavy():

@@ -82,8 +82,8 @@ def test_rounding_does_not_decide_a_difference_from_the_paper(verdict):
 
 @pytest.mark.parametrize(
     ("expect", "code", "shown"),
-    [("holds", 1, "[fails] C"), ("fails", 0, "[fails, declared as not reproduced] C"),
-     ("either", 0, "[fails, reported, not asserted] C")],
+    [("holds", 1, "fails  C"), ("fails", 0, "fails, as expected  C"),
+     ("either", 0, "fails, not required  C")],
 )  # fmt: skip
 def test_only_a_claim_that_is_expected_to_hold_sets_the_exit_code(
     store, soccp, expect, code, shown
@@ -93,6 +93,16 @@ def test_only_a_claim_that_is_expected_to_hold_sets_the_exit_code(
     )
     result = soccp("check", stored.folder)
     assert (result.exit_code, shown in result.stdout) == (code, True)
+    assert "20.0 / 43.3" not in result.stdout
+    assert "20.0 / 43.3" in soccp("check", stored.folder, "--verbose").stdout
+
+
+@pytest.mark.parametrize(
+    ("bound", "words"), [({"at_least": 1}, "all must be"), ({"at_most": 0}, "none may be")]
+)
+def test_a_share_of_all_or_none_is_asked_for_in_plain_words(verdict, bound, words):
+    (finding,) = verdict({"statistic": "solved", "where": {"solver": "a"}} | bound).findings
+    assert finding.summary == f"{words} solved (a): 3/3"
 
 
 @pytest.mark.parametrize(

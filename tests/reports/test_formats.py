@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 import shutil
 import subprocess
 
@@ -168,7 +169,17 @@ def test_a_note_opens_no_list_or_rule_in_markdown(store, soccp):
     notes = ["1. first", "2) second", "---", "- x", "+ y", "# z", "> w", "===", "1.5 s", "___"]
     claim = {"title": "C", "notes": notes, "tests": {"below": 2}}
     folder = store([{}], tables={"title": "T", "notes": notes}, claims=claim).folder
-    for command in (["table"], ["check"]):
+    for command in (["table"], ["check", "--verbose"]):
         tokens = MarkdownIt().parse(soccp(*command, folder, "--format", "markdown").stdout)
         shown = ["".join(c.content for c in t.children) for t in tokens if t.type == "inline"]
         assert [text for text in shown if text in notes] == notes
+
+
+def test_experiments_come_in_their_stated_order_each_under_its_title(store, soccp, tmp_path):
+    for title, order in (("Last", None), ("Second", 10), ("First", 2)):
+        store([{}], title=title, report_order=order, tables={"title": "T"})
+    text = soccp("table", tmp_path / "results").stdout
+    assert re.findall(r"(\w+)\n=+\n\nT\n", text) == ["First", "Second", "Last"]
+    soccp("report", tmp_path / "results", "--output", tmp_path / "r.html")
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert re.findall(r"<h3>(\w+)", page)[:3] == ["First", "Second", "Last"]

@@ -103,3 +103,13 @@ def test_the_report_is_never_written_over_the_runs(store, soccp):
 def test_a_run_that_has_stored_nothing_yet_has_a_report(store, soccp, tmp_path):
     soccp("report", store([], missing=5).folder, "--output", tmp_path / "r.html")
     assert "0 of 5 runs" in (tmp_path / "r.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(("groups", "tables"), [(5, 1), (12, 3)])
+def test_a_table_is_split_only_if_it_cannot_fit(store, soccp, tmp_path, groups, tables):
+    runs = [{"scale": w} for w in range(groups)]
+    paper = {"p.csv": "scale,nf,time\n" + "".join(f"{w},1,1\n" for w in range(groups))}
+    layout = {"title": "T", "columns": "scale", "published": "p.csv"}
+    folder = store(runs, ["scale"], papers=paper, tables=layout).folder
+    soccp("report", folder, "--output", tmp_path / "r.html")
+    assert (tmp_path / "r.html").read_text(encoding="utf-8").count("<table") == tables

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from soccp_cli.reports.tables import build_tables
@@ -24,14 +26,14 @@ FIRST_ROWS = {
         "Table R5.": ["7.95e-5", "201.3", "7.64", "8.76e-5", "167.5", "10.58"],
         "Table R6.": ["75", "8.42", "198", "21.9"],
     },
-    "tang": {"Table 1.": ["8.0", "0.066", "8.1", "0.066"], "Table 2.": ["11.0", "0.106"]},
+    "tang": {"Table T1.": ["8.0", "0.066", "8.1", "0.066"], "Table T2.": ["11.0", "0.106"]},
 }
 
 
 def test_the_smoke_config_runs_and_its_claims_hold(soccp, tmp_path):
     assert soccp("run", "smoke", "--out", tmp_path).exit_code == 0
     result = soccp("check", tmp_path)
-    assert (result.exit_code, result.stdout.splitlines()[-1]) == (0, "2 claims: 2 holding.")
+    assert (result.exit_code, result.stdout.splitlines()[-1]) == (0, "2 claims: 2 hold.")
 
 
 @pytest.mark.parametrize("name", FIRST_ROWS)
@@ -48,3 +50,12 @@ def test_the_stored_runs_meet_the_papers_figures_and_keep_their_claims(root, soc
     result = soccp("check", folder, "--strict")
     assert result.exit_code == 0
     assert "too few runs" not in result.stdout
+
+
+def test_the_stored_results_open_with_table_1_and_number_no_two_tables_alike(root, soccp):
+    text = soccp("table", root / "results").stdout
+    numbers = re.findall(r"(?m)^Table (\w+)\. ", text)
+    assert text.splitlines()[3].startswith("Table 1. ")
+    assert [number for number in numbers if number.isdigit()] == list("123456")
+    assert len(set(numbers)) == len(numbers)
+    assert len(soccp("check", root / "results").stdout.splitlines()) < 100
