@@ -1,10 +1,15 @@
+import runpy
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from soccp_cli import Problem, read_problem, solve
-from soccp_cli.methods.friction import factors
+from soccp_cli.instances.generators.pile import Pile
+from soccp_cli.methods.friction import factors, method
+from soccp_cli.problems.contact import bodies
+from tests.mechanisms import mechanism
 from tests.samples import friction_error, local_data
 
 coulomb = Problem.contact
@@ -102,3 +107,102 @@ def test_real_problems_are_solved_with_other_friction_and_other_loads(shared, na
     variants = [(base.W, base.q, np.full(base.mu.size, mu)) for mu in (0.0, 0.3, 1.0)]
     for data in [*variants, (base.W, base.q * noise, base.mu), (base.W * 1e8, base.q, base.mu)]:
         assert solve(Problem.contact(*data)).status == "solved"
+
+
+def pile(side=4, **options):
+    return Pile(side=side, **options).arrays(np.random.default_rng(0))
+
+
+def local(M, H, f, mu):
+    return H.T @ (H / M[:, None]).tocsr(), H.T @ (f / M), mu
+
+
+@pytest.mark.parametrize("friction", ["coulomb", "relaxed"])
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_every_factorisation_gives_the_same_newton_steps(friction, dimension, monkeypatch):
+    monkeypatch.setattr(bodies, "_DENSE_UNKNOWNS", 0)
+    monkeypatch.setattr(method, "_while_they_pay", lambda *_: ())
+    problem = Problem.multibody(**mechanism(0, dimension, friction)[0])
+    steps = [solve(problem, max_iterations=4)]
+    monkeypatch.setattr(factors.ByBlocks, "if_cheap", lambda *_: None)
+    steps.append(solve(problem, max_iterations=4))
+    monkeypatch.setattr(bodies, "_DENSE_UNKNOWNS", 100)
+    steps.append(solve(Problem.multibody(**mechanism(0, dimension, friction)[0]), max_iterations=4))
+    assert steps[0].counts["factorisations"] == 4
+    assert steps[0].residual < 0.5 * solve(problem, max_iterations=0).residual
+    for other in steps[1:]:
+        np.testing.assert_allclose(other.multipliers, steps[0].multipliers, atol=1e-9)
+
+
+@pytest.mark.parametrize("friction", ["coulomb", "relaxed"])
+def test_a_pile_is_solved_without_forming_w(friction, monkeypatch):
+    monkeypatch.setattr(factors, "_EXPLICIT_NODES", 0)
+    monkeypatch.setattr(method, "_while_they_pay", lambda *_: ())
+    arrays = pile(5)
+    problem = Problem.multibody(**arrays, friction=friction)
+    result, (W, q, mu) = solve(problem, tol=1e-10), local(**arrays)
+    assert result.counts["factorisations"] > 0
+    assert problem.contacts.blocks[1].size <= 4 * mu.size  # two bodies, with two blocks each
+    assert friction_error(W, q, mu, result.x, friction == "coulomb") <= 1e-9 * np.linalg.norm(q)
+
+
+def test_many_contacts_on_one_body_are_solved_on_the_bodies_graph(monkeypatch):
+    monkeypatch.setattr(method, "_while_they_pay", lambda *_: ())
+    rng, frame = np.random.default_rng(0), np.eye(3)[[2, 0, 1]]
+    points = np.c_[rng.uniform(-1, 1, (3000, 2)), np.full(3000, -0.1)]
+    H = np.dstack([np.tile(frame, (3000, 1, 1)), np.cross(points[:, None], frame)]).reshape(-1, 6)
+    gaps = np.kron(1e-3 * rng.random(3000) * (rng.random(3000) < 0.5), [1, 0, 0])
+    result = solve(Problem.multibody(np.ones(6), H.T, [1, 0.3, -1, 0, 0, 0.2], [0.5] * 3000, gaps))
+    assert result.status == "solved"
+    assert result.counts["factorisations"] > 0  # W would have 9000² entries
+    assert result.x[::3].sum() == pytest.approx(1.0)
+
+
+@pytest.mark.parametrize("friction", ["coulomb", "relaxed"])
+def test_a_budget_of_sweeps_is_kept_and_leaves_reactions_in_their_cones(friction):
+    arrays = pile()
+    forms = Problem.multibody(**arrays, friction=friction), coulomb(*local(**arrays), friction)
+    on_v, on_w = (solve(problem, "gauss-seidel", max_iterations=50) for problem in forms)
+    watched = solve(forms[0], "gauss-seidel", max_iterations=50, trace=True)
+    assert (on_v.status, on_v.iterations, on_v.counts["sweeps"]) == ("iteration_limit", 50, 50)
+    assert len(watched.trace) == 51
+    np.testing.assert_allclose([on_w.x, watched.x], [on_v.x] * 2, atol=1e-12)
+    r = on_v.x.reshape(-1, 3)
+    assert (np.linalg.norm(r[:, 1:], axis=1) <= 0.5 * r[:, 0]).all()
+
+
+def test_a_sweep_is_the_textbooks():
+    W, q, mu = local_data(3, 4)
+    r = np.zeros(12)
+    for i in [0, 3, 6, 9] * 2:
+        T = slice(i + 1, i + 3)
+        r[i] = max(r[i] - (W[i] @ r + q[i]) / W[i, i], 0.0)
+        z = r[T] - (W[T] @ r + q[T]) / np.linalg.eigvalsh(W[T, T] + W[T, T].T)[1] * 2
+        r[T] = z * min(1.0, mu[i // 3] * r[i] / np.linalg.norm(z))
+    swept = solve(coulomb(W, q, mu), "gauss-seidel", max_iterations=2)
+    np.testing.assert_allclose(swept.x, r, atol=1e-13)
+
+
+def test_sweeps_that_diverge_say_so():
+    result = solve(coulomb(-np.eye(2), [-1.0, 0.0], [0.5]), "gauss-seidel")
+    assert result.status == "stalled"
+    assert "diverge" in result.message
+
+
+def test_a_pile_at_rest_carries_its_weight():
+    instance = Pile(side=3, speed=0.0, mu=0.0).generate(np.random.default_rng(0))
+    result = solve(instance.problem)
+    assert instance.facts["contacts"] == 63
+    np.testing.assert_allclose(result.body_velocities, 0.0, atol=1e-8)
+    assert result.x[::3].sum() == pytest.approx(0.0981 * 9 * (1 + 2 + 3))
+
+
+def test_the_examples_spheres_stay_apart_and_in_their_box(root, tmp_path):
+    example = runpy.run_path(str(root / "examples" / "spheres.py"))
+    states = list(example["simulate"](layers=3, steps=120))
+    assert {result.status for *_, result in states} == {"solved"}
+    assert len({result.ids.size for *_, result in states}) > 5
+    assert min(example["contacts"](x)[3].min(initial=0.0) for x, *_ in states) > -1e-5
+    assert states[-1][0][:, 2].max() < 0.55
+    example["draw"]({1: states[0], 120: states[-1]}, tmp_path / "spheres.svg")
+    assert "<svg" in (tmp_path / "spheres.svg").read_text()

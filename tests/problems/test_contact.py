@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from soccp_cli import Solver, solve
+from soccp_cli import Problem, Solver, read_problem, solve
 from soccp_cli.base.errors import NotApplicableError
 from soccp_cli.problems.contact import Contacts, Coulomb, Relaxed
 from tests.samples import friction_error, local_data
@@ -73,3 +73,33 @@ def test_no_solver_answers_coulombs_law_with_the_relaxation(name):
     except NotApplicableError:
         return
     assert result.x[0] == pytest.approx(1.0, abs=1e-3)
+
+
+@pytest.mark.parametrize("friction", ["coulomb", "relaxed"])
+def test_a_body_at_rest_is_held_beside_one_in_flight(root, friction):
+    result = solve(read_problem(root / "tests" / "cases" / "open-contact.json", friction))
+    np.testing.assert_allclose(result.x, [0, 0, 0, 9.81e-5, 0, 0], rtol=1e-6)
+
+
+@pytest.mark.parametrize("friction", ["coulomb", "relaxed"])
+@pytest.mark.parametrize("entry", range(5))
+def test_a_wrong_contact_or_row_cannot_hide_behind_a_large_one(friction, entry):
+    # A motor on its bound, a joint, a sticking contact, and one in fast flight.
+    f, bounds = [-2e-3, 1e-3, -1e-3, 1e-4, 1e-4, 1e7, 0, 0], {"lower": -np.inf, "upper": [1e-3, 1]}
+    I = np.eye(8)
+    problem = Problem.multibody(I, I[:, 2:], f, [0.5, 0.5], G=I[:, :2], friction=friction, **bounds)
+    z, checks = np.array([1e-3, -1e-3, 1e-3, -2e-4, -2e-4, 0, 0, 0]), problem.checks()
+    assert checks.examine(z, 1e-8).failure is None
+    z[entry] *= 0.999
+    failed = checks.examine(z, 1e-8)
+    assert failed.residual < 1e-8
+    assert ("joint row 0", "joint row 1", "contact 0")[min(entry, 2)] in checks.describe(failed)
+
+
+@given(st.integers(0, 10**6), st.sampled_from(["auto", "gauss-seidel", "smoothing-newton"]))
+def test_a_contact_that_is_solved_loosely_never_pulls(seed, solver):
+    W, q, mu = local_data(seed, 5)
+    result = solve(Problem.contact(W, q, mu, ["coulomb", "relaxed"][seed % 2]), solver, 1e-3)
+    r = result.x.reshape(-1, 3)
+    assert result.status == "solved"
+    assert (np.linalg.norm(r[:, 1:], axis=1) <= mu * r[:, 0]).all()

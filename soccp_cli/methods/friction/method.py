@@ -38,7 +38,7 @@ _RUNAWAY = 1e10  # a larger x is on its way to infinity, and rounding would fake
 # Newton steps without a halving of the error, after which the method gives up.
 _PATIENCE, _LEAST_PATIENCE, _PATIENCE_AT_ROUNDING, _PATIENCE_WITH_FALLBACK = 2000, 100, 20, 30
 _PATIENT_NS = 5e10  # fewer steps where each is expensive
-# Without Newton's method, each round of sweeps is as long as all before it, and must gain this.
+# Without Newton's method, each round of sweeps is twice as long as the last, and must gain this.
 _LAST_ROUND, _LEAST_GAIN = 1000, 0.9
 
 _NO_PROGRESS = (
@@ -119,28 +119,30 @@ def _while_they_pay(
 
 
 def _sweeps_alone(state: State) -> Iterator[Iterate]:
+    """Momentum moves far but leaves x rough, so plain sweeps make the second half of each round."""
     state.run.enter("gauss-seidel")
-    before, done, history = math.inf, _LAST_ROUND, _history(state)
-    least = state.error
-    while least < _LEAST_GAIN * before:
-        before = least
-        for _ in range(0, done, state.batch):
-            yield from _round(state, state.batch, history)
-            least = min(least, state.error)
-        done *= 2
+    before, sweeps = math.inf, _LAST_ROUND
+    while state.error < _LEAST_GAIN * before:
+        before = state.error
+        for history in ((_history(state),), ()):
+            for _ in range(0, sweeps // 2, state.batch):
+                yield from _round(state, state.batch, *history)
+        sweeps *= 2
 
 
 def _proximal_newton(
     state: State, newton: Newton, patience: float
 ) -> Generator[Iterate, None, str]:
     """Returns why it gives up."""
-    s = min(_FIRST_S, _S_PER_ERROR * math.sqrt(state.x.size / 3) * state.error + _LEAST_S)
+    # x is far below 1 where open contacts make up most of q.
+    relative = state.error / (min(1.0, norm(state.x) + state.error) or 1.0)
+    s = min(_FIRST_S, _S_PER_ERROR * math.sqrt(state.x.size / 3) * relative + _LEAST_S)
     record, waited = math.inf, 0
     while True:
         error, centre = state.error, state.x.copy()
         if error < 0.5 * record:
             record, waited = error, 0
-        if waited >= _PATIENCE_AT_ROUNDING and record <= _ROUNDING * (1.0 + norm(centre)):
+        if waited >= _PATIENCE_AT_ROUNDING and record <= _ROUNDING * norm(centre):
             return _AT_ROUNDING
         if waited >= patience or norm(centre) > _RUNAWAY:
             return _NO_PROGRESS

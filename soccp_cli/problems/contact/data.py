@@ -117,7 +117,7 @@ class Contacts:
 
 def copied(value: Any, name: str, length: int | None = None) -> Vector:
     """A fresh vector, whose entries the caller has yet to check."""
-    is_plain = type(value) is np.ndarray and value.dtype is _FLOAT and value.ndim == 1
+    is_plain = type(value) is np.ndarray and value.dtype == _FLOAT and value.ndim == 1
     if is_plain and (length is None or value.size == length):
         return value.copy()
     return as_vector(value, name, length, finite=False)
@@ -144,7 +144,7 @@ def dimension_of(count: int, size: int, name: str, parts: str) -> int:
 def matrix_blocks(W: Any, rows: int, count: int, dimension: int) -> Blocks:
     """The blocks of a dense or sparse matrix, for so many joint rows and contacts."""
     n = rows + dimension * count
-    if not (type(W) is np.ndarray and W.dtype is _FLOAT and W.shape == (n, n) and W.flags.carray):
+    if not (type(W) is np.ndarray and W.dtype == _FLOAT and W.shape == (n, n) and W.flags.carray):
         W = np.empty((0, 0)) if n == 0 and is_empty(W) else as_matrix(W, "W", (n, n))
         if sparse.issparse(W):
             if n > _DENSE_UP_TO:

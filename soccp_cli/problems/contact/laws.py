@@ -15,7 +15,7 @@ import numpy as np
 from scipy import sparse
 
 from soccp_cli.base.arrays import Indices, Matrix, Vector, as_matrix, as_vector
-from soccp_cli.base.errors import OptionError, suggestion
+from soccp_cli.base.errors import NotApplicableError, OptionError, suggestion
 from soccp_cli.base.options import canonical
 from soccp_cli.problems.contact import measures
 from soccp_cli.problems.contact.checks import ContactChecks, RelaxedChecks
@@ -122,6 +122,8 @@ class ContactProblem(Problem):
     @cached_property
     def M(self) -> Matrix:
         """DWD, exactly symmetric where W is. Only the solvers that know nothing of contacts ask."""
+        if not self.cone.dim:
+            raise NotApplicableError("without contacts or joints there is no matrix; use auto")
         kept, D = self._standard
         W = self.contacts.matrix[kept][:, kept].tocoo()
         W.data *= D[W.row] * D[W.col]

@@ -5,7 +5,7 @@ import h5py
 import numpy as np
 import pytest
 
-from soccp_cli import solve
+from soccp_cli import read_problem, solve
 from soccp_cli.instances.formats import limits
 from tests import samples
 
@@ -141,3 +141,19 @@ def test_no_other_file_is_read(refusal, tmp_path):
 def test_other_hdf5_files_are_refused(refusal):
     assert "rolling friction" in refusal(samples.fclib("fclib_global_rolling", {}, {}))
     assert "neither /fclib_local nor" in refusal(samples.fclib("weather", {}, {}))
+
+
+@pytest.mark.parametrize("friction", ["coulomb", "relaxed"])
+def test_equalities_without_r_are_solved(root, friction):
+    # rN + rT/2 = 1, and a contact that sticks: Wr + Vl + q = 0.
+    system = [[2.0, 0.5, 1.0], [0.0, 1.0, 0.5], [1.0, 0.5, 0.0]]
+    result = solve(read_problem(root / "tests" / "cases" / "equalities-without-R.hdf5", friction))
+    expected = np.linalg.solve(system, [1.0, -0.3, 1.0])
+    assert abs(expected[1]) < 0.5 * expected[0]
+    np.testing.assert_allclose(np.r_[result.x, result.multipliers], expected, atol=1e-7)
+
+
+def test_a_file_without_contacts_gives_the_free_motion(read):
+    M, _, f, _, _ = samples.global_data()
+    result = solve(read(global_file(M, np.empty((12, 0)), f, [], [])))
+    np.testing.assert_allclose(M @ result.body_velocities, f, atol=1e-12)
