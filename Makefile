@@ -39,7 +39,10 @@ bench: $(READY) ## Run the benchmarks, which takes about 20 minutes
 	$(BIN)/python benchmarks/warm_start.py
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/runner.py
-	$(if $(wildcard $(DATA)),$(BIN)/python benchmarks/friction.py $(DATA),@echo "$(DATA) is absent: real problems are left out")
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[bench]'
+	$(BIN)/python benchmarks/simulation.py --store
+	$(BIN)/python benchmarks/piles.py --store
+	$(if $(wildcard $(DATA)),$(BIN)/python benchmarks/friction.py --store,@echo "$(DATA) is absent: real problems are left out")
 	$(BIN)/soccp run $(BENCHMARKS:%=configs/%.yaml) --out benchmarks/results --fresh --strict
 	for name in $(BENCHMARKS); do $(BIN)/soccp table benchmarks/results/$$name; done
 	status=0; for name in $(BENCHMARKS); do $(BIN)/soccp check benchmarks/results/$$name --strict || status=1; done; exit $$status

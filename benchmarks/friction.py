@@ -1,45 +1,32 @@
-"""Coulomb friction on every contact file of a folder, beside the PROX solver of Siconos.
+"""Coulomb friction on every contact file of a folder, beside the quickest solver of Siconos.
 
-    python benchmarks/friction.py [FOLDER]
-
-Both start from r = 0 with W in 3 by 3 blocks, and must reach e/‖q‖ ≤ 1e-8, which is recomputed here
-from r alone. Siconos divides e by something else, so its tolerance is tightened until it passes,
-and only that last run counts. Times are CPU times on one thread, the best of a few runs. Siconos is
-called through its C library (Debian: libsiconos-numerics-dev), in a process that can be stopped.
+Both sides go from the file's arrays to r, start from r = 0 and must reach e/‖q‖ ≤ 1e-8, which is
+recomputed here. Siconos divides e by something else, so its tolerance is tightened until it passes,
+and only that last run counts. Each of its solvers runs in a process that can be stopped.
 """
 
-import argparse
-import ctypes
 import ctypes.util
+import math
 import multiprocessing
 import os
-import tempfile
+import signal
 import time
 import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-from tabulate import tabulate
+import siconos
+from scipy import sparse
 from threadpoolctl import threadpool_limits
 
-from soccp_cli import InputError, read_problem, solve
+from soccp_cli import InputError, Problem, read_problem, solve
 from soccp_cli.problems.contact import Contacts, Coulomb
 
-TOL, ROUNDS, TIME_LIMIT = 1e-8, 5, 10.0
-PROX = 502  # SICONOS_FRICTION_3D_PROX
+import harness
 
-
-class SolverOptions(ctypes.Structure):
-    """The first members of the struct in Siconos 4.4."""
-
-    _fields_ = (
-        ("solverId", ctypes.c_int),
-        ("isSet", ctypes.c_bool),
-        ("iSize", ctypes.c_int),
-        ("iparam", ctypes.POINTER(ctypes.c_int)),
-        ("dSize", ctypes.c_int),
-        ("dparam", ctypes.POINTER(ctypes.c_double)),
-    )
+TOL, ROUNDS, TIME_LIMIT = 1e-8, 20, 2.0
+DENSE_UP_TO = 100  # rows and columns: both sides are quicker from a dense array
 
 
 def fclib_error(contacts: Contacts, r: np.ndarray) -> float:
@@ -56,116 +43,110 @@ def fclib_error(contacts: Contacts, r: np.ndarray) -> float:
     return float(e / (np.linalg.norm(contacts.q) or 1.0))
 
 
-def siconos_text(problem: Coulomb) -> str:
-    """The local form in block storage."""
-    contacts = problem.contacts
-    blocks, mu = contacts.W.tobsr((3, 3)).sorted_indices(), contacts.mu
-    n, count, ends = 3 * mu.size, blocks.indices.size, range(3, 3 * mu.size + 1, 3)
-    words = [3, mu.size, 1, n, n, count, mu.size, mu.size, *ends, *ends, mu.size + 1, count]
-    words += [*blocks.indptr, *blocks.indices]
-    for ordinal, block in enumerate(blocks.data):
-        words += [ordinal, *block.T.flat]
-    return "\n".join(map(str, [*words, *contacts.q, *mu])) + "\n"
+def arrays_of(contacts: Contacts) -> dict:
+    """The arguments of `Problem.contact` or `Problem.multibody`, as the file has them."""
+
+    def stored(A):
+        A = sparse.csr_array(A)
+        return A.toarray() if max(A.shape) <= DENSE_UP_TO else A
+
+    if contacts.bodies is None:
+        return {"W": stored(contacts.W), "q": contacts.q, "mu": contacts.mu}
+    mass, H, f, w = contacts.bodies
+    M = mass.matrix()
+    M = M.diagonal() if M.nnz == f.size else stored(M)
+    return {"M": M, "H": stored(H), "f": f, "w": w, "mu": contacts.mu}
 
 
-def run_prox(library: str, file: str, n: int, tol: float, pipe) -> None:
-    """In a child process: send r and the seconds of each of a few solves."""
+def ours(arrays: dict):
+    make = Problem.contact if "W" in arrays else Problem.multibody
+    return solve(make(**arrays), tol=TOL)
+
+
+def run_siconos(library: str, contacts: Contacts, solver: int, limit: float, pipe) -> None:
+    """In a child process: send the seconds of each solve that passes. The timer ends a slow one."""
     for stream in (1, 2):  # Siconos prints its warnings
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
-    siconos = ctypes.CDLL(library)
-    siconos.frictionContact_new_from_filename.restype = ctypes.c_void_p
-    siconos.solver_options_create.restype = ctypes.POINTER(SolverOptions)
-    siconos.fc3d_driver.argtypes = [ctypes.c_void_p] * 4
+    peer, arrays, tol, passed = siconos.Siconos(library), arrays_of(contacts), TOL, []
     with threadpool_limits(1):
-        for _ in range(ROUNDS):
-            problem = siconos.frictionContact_new_from_filename(os.fsencode(file))
-            options = siconos.solver_options_create(PROX)
-            options.contents.iparam[0], options.contents.dparam[0] = 10**8, tol
-            r, u = np.zeros(n), np.zeros(n)
-            began = time.process_time()
-            siconos.fc3d_driver(problem, r.ctypes.data, u.ctypes.data, options)
-            pipe.send((r, time.process_time() - began))
+        while tol > 1e-17 and len(passed) < ROUNDS and sum(passed) < 0.3:
+            signal.setitimer(signal.ITIMER_PROF, limit)
+            began = time.thread_time()
+            r = peer.solve(arrays, solver, tol)
+            seconds = time.thread_time() - began
+            signal.setitimer(signal.ITIMER_PROF, 0.0)
+            if fclib_error(contacts, r) <= TOL:
+                passed.append(seconds)
+                pipe.send(seconds)
+            else:
+                tol *= 0.1
 
 
-def prox_at(library: str, file: Path, contacts: Contacts, tol: float) -> tuple[float, float] | None:
-    """The error and the best time at one tolerance, or None if PROX crashes or takes too long."""
-    context = multiprocessing.get_context("fork")
-    ours, theirs = context.Pipe(duplex=False)
-    child = context.Process(
-        target=run_prox, args=(library, str(file), contacts.q.size, tol, theirs)
-    )
+def siconos_seconds(library: str, contacts: Contacts, solver: int, limit: float) -> float:
+    """The best time of one solver, or inf if it fails, crashes or passes the limit."""
+    context, best = multiprocessing.get_context("fork"), math.inf
+    near, far = context.Pipe(duplex=False)
+    child = context.Process(target=run_siconos, args=(library, contacts, solver, limit, far))
     child.start()
-    theirs.close()
-    error, times = 0.0, []
+    far.close()
     try:
-        while len(times) < ROUNDS and error <= TOL and ours.poll(TIME_LIMIT):
-            r, seconds = ours.recv()
-            error, times = fclib_error(contacts, r), [*times, seconds]
+        while True:
+            best = min(best, near.recv())
     except EOFError:
-        pass
+        return best
     finally:
         child.kill()
         child.join()
-    return (error, min(times)) if times else None
 
 
-def prox(library: str, problem: Coulomb) -> tuple[float, float] | None:
-    """The error and the time at the loosest tolerance that passes, or None if none does."""
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, "problem.dat")
-        file.write_text(siconos_text(problem))
-        for tol in TOL * 0.1 ** np.arange(9):
-            outcome = prox_at(library, file, problem.contacts, tol)
-            if outcome is None or outcome[0] <= TOL:
-                return outcome
-    return None
+def quickest(library: str, contacts: Contacts) -> tuple[float, str]:
+    """The time and the name of Siconos's quickest solver that succeeds."""
+    best = math.inf, "none"
+    for name, solver in siconos.solvers(arrays_of(contacts)).items():
+        limit = min(TIME_LIMIT, 0.05 + 2.0 * best[0])
+        if (seconds := siconos_seconds(library, contacts, solver, limit)) < best[0]:
+            best = seconds, name
+    return best
 
 
 def contact_problems(folder: Path):
+    """The files that have contacts and no joints."""
     for file in sorted(filter(Path.is_file, folder.rglob("*"))):
         try:
-            with warnings.catch_warnings(action="ignore"):
-                problem = read_problem(file)
+            problem = read_problem(file)
         except InputError:
             continue
-        if isinstance(problem, Coulomb):
-            yield file.name, problem
+        if isinstance(problem, Coulomb) and problem.size and not problem.contacts.rows:
+            yield file.name.partition(".")[0], problem.contacts
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    default = Path(__file__).resolve().parents[2] / "shared" / "data"
-    parser.add_argument("folder", nargs="?", type=Path, default=default)
-    folder = parser.parse_args().folder
-    problems = list(contact_problems(folder))
-    if not problems:
-        parser.error(f"there is no contact problem in {folder}")
-    library = ctypes.util.find_library("siconos_numerics")
-    rows, both = [], []
-    for name, problem in problems:
-        contacts = problem.contacts
-        with threadpool_limits(1):
-            results = [solve(problem, tol=TOL, time_limit=TIME_LIMIT) for _ in range(ROUNDS)]
-        result = min(results, key=lambda result: result.cpu_time)
-        error, seconds = fclib_error(contacts, result.x), result.cpu_time
-        row = [name, contacts.mu.size, result.status, f"{error:.0e}", f"{1e3 * seconds:.2f}"]
-        if library is None or contacts.dimension == 2:  # PROX has no version for the plane
-            row += ["not run", "", ""]
-        elif (peer := prox(library, problem)) is None:
-            row += ["not solved", "", ""]
-        else:
-            row += [f"{peer[0]:.0e}", f"{1e3 * peer[1]:.2f}", f"{peer[1] / seconds:.1f}"]
-            both += [(seconds, peer[1])] if error <= TOL else []
-        rows.append(row)
+    parser = harness.parser(__doc__)
+    parser.add_argument("--folder", type=Path, default=harness.SHARED / "data")
+    options = parser.parse_args()
+    warnings.filterwarnings("ignore", "the mass matrix")
+    if not (problems := dict(contact_problems(options.folder))):
+        parser.error(f"there is no contact problem in {options.folder}")
+    library, rows, both = ctypes.util.find_library("siconos_numerics"), [], []
+    for name in harness.chosen(problems, options):
+        contacts = problems[name]
+        seconds, result = harness.race({"": partial(ours, arrays_of(contacts))}, ROUNDS)[""]
+        error = fclib_error(contacts, result.x)
+        theirs, solver = quickest(library, contacts) if library else (math.inf, "not run")
+        row = [name, contacts.mu.size, result.status, f"{error:.0e}", 1e3 * seconds, solver]
+        if theirs < math.inf and error <= TOL:
+            both.append((seconds, theirs))
+        rows.append(row + ([1e3 * theirs, theirs / seconds] if theirs < math.inf else ["", ""]))
     if both:
-        ours, theirs = 1e3 * np.sum(both, axis=0)
-        label = f"All {len(both)} that both solve"
-        rows.append([label, "", "", "", f"{ours:.2f}", "", f"{theirs:.2f}", f"{theirs / ours:.1f}"])
-    headers = ["File", "Contacts", "Status", "Error", "ms", "PROX error", "PROX ms", "PROX / ours"]
-    align = ["left", *["right"] * 7]
-    print(tabulate(rows, headers, "pipe", disable_numparse=True, colalign=align))
+        own, theirs = map(float, 1e3 * np.sum(both, axis=0))
+        rows.append(
+            [f"Sum of the {len(both)} that both solve", *[""] * 3, own, "", theirs, theirs / own]
+        )
+        rows.append(["Geometric mean", *[""] * 6, harness.geomean(b / a for a, b in both)])
+    headers = ["File", "Contacts", "Status", "Error", "ms", "Siconos's quickest", "Its ms", "Ratio"]
+    harness.publish("friction", harness.table(headers, rows), options)
     if library is None:
-        print("\nSiconos is not installed (Debian: libsiconos-numerics-dev), so PROX was not run.")
+        print("Siconos is not installed (Debian: libsiconos-numerics-dev), so it was not run.")
 
 
 if __name__ == "__main__":

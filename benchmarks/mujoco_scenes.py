@@ -4,7 +4,6 @@ With elliptic cones, MuJoCo's forces solve the relaxation for W = JM⁻¹J' + R,
 """
 
 import time
-from typing import NamedTuple
 
 import mujoco
 import numpy as np
@@ -20,19 +19,7 @@ _LEG = """<body pos="{x} {y} 0">
 <geom type="sphere" pos="0.1 0 -0.17" size="0.025"/></body></body>"""
 
 
-class Step(NamedTuple):
-    """One step's problem, with MuJoCo's forces and the seconds of its warm and cold solves."""
-
-    W: np.ndarray
-    q: np.ndarray
-    mu: np.ndarray
-    ids: np.ndarray
-    forces: np.ndarray
-    warm: float
-    cold: float
-
-
-def quadruped(steps: int) -> list[Step]:
+def quadruped():
     """It sways on its four feet, under position control of its twelve joints."""
     corners = [(x, y) for x in (-0.25, 0.25) for y in (-0.12, 0.12)]
     legs = "".join(_LEG.format(x=x, y=y, k=k) for k, (x, y) in enumerate(corners))
@@ -41,12 +28,14 @@ def quadruped(steps: int) -> list[Step]:
     motors = "".join(f'<position joint="{joint}" kp="80"/>' for joint in joints)
 
     def drive(data, t):
-        data.ctrl[:] = 0.15 * np.sin(6.0 * t + np.arange(12))
+        data.ctrl[:] = np.tile(
+            [0.1 * np.sin(4.0 * t), 0.1 * np.sin(3.0 * t), 0.1 * np.sin(5.0 * t)], 4
+        )
 
-    return _record(_WORLD.format(bodies=trunk, more=f"<actuator>{motors}</actuator>"), drive, steps)
+    return _WORLD.format(bodies=trunk, more=f"<actuator>{motors}</actuator>"), drive
 
 
-def stack(steps: int) -> list[Step]:
+def stack():
     """Ten boxes, each a little smaller than the one below, with a varying push on the top one."""
     box = '<body pos="0 0 {z}"><freejoint/><geom type="box" size="{a} {a} 0.05"/></body>'
     boxes = "".join(box.format(z=0.05 + 0.1 * k, a=0.2 - 0.01 * k) for k in range(10))
@@ -54,51 +43,32 @@ def stack(steps: int) -> list[Step]:
     def drive(data, t):
         data.xfrc_applied[-1, :2] = 15.0 * np.sin(5.0 * t), 10.0 * np.sin(3.0 * t)
 
-    return _record(_WORLD.format(bodies=boxes, more=""), drive, steps)
+    return _WORLD.format(bodies=boxes, more=""), drive
 
 
-def _record(xml: str, drive, steps: int, settling: int = 100) -> list[Step]:
+def simulate(scene, steps: int, settling: int = 100):
+    """Yield each step's W, q, mu and ids, MuJoCo's forces, and the seconds of its Newton solver."""
+    xml, drive = scene
     model = mujoco.MjModel.from_xml_string(xml)
-    data, recorded = mujoco.MjData(model), []
+    data = mujoco.MjData(model)
     for k in range(settling + steps):
         drive(data, data.time)
         mujoco.mj_forward(model, data)
         if k >= settling and data.nefc:
-            recorded.append(_problem(model, data))
+            began = time.perf_counter()
+            mujoco.mj_fwdConstraint(model, data)  # once more, from the same warm start
+            seconds = time.perf_counter() - began
+            yield _problem(model, data), data.efc_force.copy(), seconds
         mujoco.mj_step(model, data)
-    return recorded
 
 
-def _problem(model, data) -> Step:
+def _problem(model, data) -> tuple:
     J = data.efc_J.reshape(data.nefc, model.nv)
     response = np.empty_like(J)
     mujoco.mj_solveM(model, data, response, J)
-    W = J @ response.T
-    contacts = data.contact
+    W, contacts = J @ response.T, data.contact
     active = contacts.efc_address >= 0
     pairs = contacts.geom[active] @ [model.ngeom, 1]
     ordinal = [np.count_nonzero(pairs[:k] == pair) for k, pair in enumerate(pairs)]
-    forces, flags = data.efc_force.copy(), model.opt.disableflags
-    warm = _seconds(model, data)
-    model.opt.disableflags = flags | int(mujoco.mjtDisableBit.mjDSBL_WARMSTART)
-    cold = _seconds(model, data)
-    model.opt.disableflags = flags
-    return Step(
-        0.5 * (W + W.T) + np.diag(data.efc_R),
-        data.efc_b.copy(),
-        contacts.friction[active, 0].copy(),
-        64 * pairs + ordinal,
-        forces,
-        warm,
-        cold,
-    )
-
-
-def _seconds(model, data, rounds: int = 5) -> float:
-    """The least time of MuJoCo's constraint solver alone, which leaves its start as it was."""
-    times = []
-    for _ in range(rounds):
-        began = time.perf_counter()
-        mujoco.mj_fwdConstraint(model, data)
-        times.append(time.perf_counter() - began)
-    return min(times)
+    W = 0.5 * (W + W.T) + np.diag(data.efc_R)
+    return W, data.efc_b.copy(), contacts.friction[active, 0].copy(), 64 * pairs + ordinal
