@@ -19,8 +19,8 @@ from soccp_cli.experiments.planning.sources import Files
 from soccp_cli.experiments.reading.config import Config
 from soccp_cli.instances.generator import Cones, Generator
 from soccp_cli.results.folder import SETTINGS
-from soccp_cli.results.layouts import Key, Measure
 from soccp_cli.results.markup import Marked, Markup
+from soccp_cli.results.measures import Key, Measure
 
 Schema = dict[str, Any]
 

@@ -10,8 +10,8 @@ import numpy as np
 from soccp_cli.reports.estimates import Estimate, Sample
 from soccp_cli.reports.runs import Conditions, spelling, token
 from soccp_cli.reports.statistics import summarise
-from soccp_cli.results.layouts import Key, Value
 from soccp_cli.results.markup import Markup, joined, single_line
+from soccp_cli.results.measures import Key, Value
 
 STATISTICS = {
     "mean": "mean",

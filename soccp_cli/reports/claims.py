@@ -1,7 +1,7 @@
 """Claims, tested against the stored runs."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, NamedTuple
@@ -9,20 +9,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from soccp_cli.reports.cells import (
-    STATISTICS,
     Cell,
     number_format,
     one_line,
     write_estimate,
-    write_key,
     write_keys,
     write_number,
 )
 from soccp_cli.reports.estimates import Estimate, Evidence, evidence
 from soccp_cli.reports.pooling import pooled_keys
-from soccp_cli.reports.runs import COMPARISONS, Conditions
+from soccp_cli.reports.runs import COMPARISONS
 from soccp_cli.reports.statistics import summarise
-from soccp_cli.results.layouts import BOUNDS, Bounds, Claim, Condition, Key, Measure, Value
+from soccp_cli.reports.wording import demand, must_be
+from soccp_cli.results.layouts import Bounds, Claim, Condition
+from soccp_cli.results.measures import BOUNDS
 from soccp_cli.results.stored import Stored
 
 _LISTED_CELLS = 8  # of more cells than this, the range and those that miss are shown
@@ -166,19 +166,8 @@ def _figures(test: Condition, estimate: Estimate, shown: Cell) -> str:
     return f"{sides[0]} {'/' if test.over else '−'} {sides[1]} = {shown}"
 
 
-def _asked(test: Condition) -> str:
-    if test.label:
-        return f"{one_line(test.label)} {_bounds(test)}"
-    limits = [(bound, getattr(test, bound)) for bound in BOUNDS if getattr(test, bound) is not None]
-    is_share = test.statistic == "solved" and not (test.over or test.minus or test.paper)
-    if is_share and limits in ([("at_least", 1)], [("at_most", 0)]):
-        rule = "all must be" if test.at_least else "none may be"
-        return rule + _measure(test).removeprefix("share")
-    return f"{_describe(test)} {_bounds(test)}"
-
-
 def _finding(test: Condition, cells: list[_Tested]) -> Finding:
-    asked = _asked(test)
+    asked = demand(test)
     if not cells:
         return Finding(Outcome.TOO_FEW, f"{asked}: no runs", (), False)
     outcome, met = _enough(cells, len(cells) if test.cells == "all" else len(cells) // 2 + 1)
@@ -216,55 +205,10 @@ def _counted(cells: list[_Tested], needed: int) -> Finding:
 
 
 def _averaged(cells: list[_Tested], bounds: Bounds) -> Finding:
-    asked = f"the geometric mean of the cells {_bounds(bounds)}"
+    asked = f"the geometric mean of the cells {must_be(bounds)}"
     if not cells or any(cell.outcome is Outcome.TOO_FEW for cell in cells):
         return Finding(Outcome.TOO_FEW, f"{asked}: too few runs", (), bool(cells))
     numbers = np.array([cell.number for cell in cells if not math.isnan(cell.number)])
     mean = float(summarise(numbers, "geomean")) if len(numbers) else math.nan
     shown = f"{write_number(mean) or 'no figure'}, over {len(numbers)} of {len(cells)} cells"
     return Finding(_kept(bounds, [mean]), f"{asked}: {shown}", (), True)
-
-
-def _bounds(test: Bounds) -> str:
-    share = isinstance(test, Value) and test.statistic == "solved" and not test.over
-    limits = {bound: getattr(test, bound) for bound in BOUNDS if getattr(test, bound) is not None}
-    return "must be " + " and ".join(
-        f"{bound.replace('_', ' ')} {write_number(limit, '%' if share else '.6g')}"
-        for bound, limit in limits.items()
-    )
-
-
-def _describe(value: Value) -> str:
-    """A value in words, like "mean nf (scale = 100) over mean nf (scale = 1)"."""
-    other = value.over or value.minus
-    if other is None:
-        return _measure(value)
-    own = {name: wanted for name, wanted in other.where.items() if value.where.get(name) != wanted}
-    other = other.model_copy(update={"where": own})
-    return f"{_measure(value)} {'over' if value.over else 'minus'} {_measure(other)}"
-
-
-def _measure(measure: Measure) -> str:
-    name = f"{STATISTICS[measure.statistic]} {measure.of}"
-    if measure.statistic == "distinct":
-        name = STATISTICS["distinct"]
-    if measure.statistic == "solved":
-        name = f"share {' or '.join(measure.goal)}"
-    terms = ["best runs"] if measure.best else []
-    terms += _conditions(measure.where)
-    if measure.among:
-        terms.append(f"on problems with {' and '.join(_conditions(measure.among))}")
-    name = f"the paper's {name}" if measure.paper else name
-    return f"{name} ({'; '.join(terms)})" if terms else name
-
-
-def _conditions(where: Conditions) -> list[str]:
-    def condition(name: str, wanted: Any) -> str:
-        if isinstance(wanted, Mapping):
-            bounds = (f"{bound.replace('_', ' ')} {limit}" for bound, limit in wanted.items())
-            return f"{name} {' and '.join(bounds)}"
-        choices = wanted if isinstance(wanted, list | tuple) else [wanted]
-        listed = ", ".join(write_key(Key(key=name), choice) for choice in choices)
-        return listed if name == "solver" else f"{name} = {listed}"
-
-    return [one_line(condition(name, wanted)) for name, wanted in where.items()]

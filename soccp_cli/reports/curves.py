@@ -14,8 +14,9 @@ from soccp_cli.reports.pooling import pooled_keys
 from soccp_cli.reports.runs import Conditions, Mask, Runs, token
 from soccp_cli.reports.statistics import Numbers, performance_profile
 from soccp_cli.results.folder import NOT_APPLICABLE, find_column
-from soccp_cli.results.layouts import Figure, Key
+from soccp_cli.results.layouts import Figure
 from soccp_cli.results.markup import joined
+from soccp_cli.results.measures import Key
 from soccp_cli.results.stored import Stored
 
 

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from soccp_cli.results.folder import SETTINGS, START
-from soccp_cli.results.layouts import Figure, Key, Table, Value
+from soccp_cli.results.layouts import Figure, Table
+from soccp_cli.results.measures import Key, Value
 from soccp_cli.results.stored import Stored
 
 _MEANS = "Iterations, Nf and Time are means over the solved runs, and Residual is the largest."

@@ -18,7 +18,8 @@ from soccp_cli.reports.paper import Paper
 from soccp_cli.reports.runs import Conditions, Mask, Runs, token
 from soccp_cli.reports.statistics import Numbers, bootstrap, cluster_bootstrap, summarise
 from soccp_cli.results.folder import NOT_APPLICABLE, START
-from soccp_cli.results.layouts import Claim, Figure, Measure, Table, Value
+from soccp_cli.results.layouts import Claim, Figure, Table
+from soccp_cli.results.measures import Measure, Value
 from soccp_cli.results.stored import Stored
 
 

@@ -10,7 +10,7 @@ from soccp_cli.base.options import canonical
 from soccp_cli.reports.estimates import Evidence
 from soccp_cli.reports.runs import Conditions, Mask
 from soccp_cli.results.folder import START
-from soccp_cli.results.layouts import Value
+from soccp_cli.results.measures import Value
 
 _REPLICATES = ("seed", "repeats", "starts", START)  # their values give more of the same
 Places = Sequence[tuple[Value, Conditions]]  # each value of a layout, in each of its cells
@@ -59,7 +59,9 @@ def bystanders(source: Evidence, key: str) -> Mask:
     """The runs of the solvers that take no part in another's own sweep. Every part has them."""
     config, runs = source.stored.config, source.runs
     sweeping = [label for label, sweep in _own_sweeps(config).items() if _sets(sweep, key)]
-    if not sweeping or any(_sets(s, key) for s in (config.get("sweep"), *config.get("cases", ()))):
+    if not sweeping or any(
+        _sets(s, key) for s in (config.get("sweep"), *(config.get("cases") or ()))
+    ):
         return np.zeros(len(runs), dtype=bool)
     return ~runs.select({"solver": sweeping})
 

@@ -13,7 +13,7 @@ from soccp_cli.base.errors import InputError, suggestion
 from soccp_cli.base.options import canonical
 from soccp_cli.reports.statistics import Numbers
 from soccp_cli.results.folder import START, find_column
-from soccp_cli.results.layouts import as_number
+from soccp_cli.results.measures import as_number
 
 Mask = NDArray[np.bool_]
 Conditions = Mapping[str, Any]

@@ -10,7 +10,7 @@ from soccp_cli.base.options import canonical
 from soccp_cli.reports.runs import Mask, Runs
 from soccp_cli.reports.statistics import Numbers
 from soccp_cli.results.folder import SOLUTION
-from soccp_cli.results.layouts import Measure
+from soccp_cli.results.measures import Measure
 
 
 def shows_vectors(runs: Runs, measure: Measure) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from soccp_cli.results.layouts import Statistic
+from soccp_cli.results.measures import Statistic
 
 Numbers = NDArray[np.float64]
 

@@ -20,8 +20,9 @@ from soccp_cli.reports.grid import Column, Contest, Grid
 from soccp_cli.reports.pooling import Places, bystanders, unpooled
 from soccp_cli.reports.rows import finished
 from soccp_cli.reports.runs import Conditions, token
-from soccp_cli.results.layouts import Key, Summary, Table, Value
+from soccp_cli.results.layouts import Table
 from soccp_cli.results.markup import joined
+from soccp_cli.results.measures import Key, Summary, Value
 from soccp_cli.results.stored import Stored
 
 _RATIO_NOTE = "Ratio is ours over the paper's. Times come from different machines and have none."

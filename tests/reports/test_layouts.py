@@ -3,7 +3,8 @@ import json
 import pytest
 
 from soccp_cli.base.errors import OptionError
-from soccp_cli.results.layouts import Claim, Figure, Table, Value
+from soccp_cli.results.layouts import Claim, Figure, Table
+from soccp_cli.results.measures import Value
 
 
 def test_the_second_side_of_a_ratio_inherits_what_it_does_not_set():

@@ -20,7 +20,8 @@ from soccp_cli.results.folder import (
     STATUSES,
     find_column,
 )
-from soccp_cli.results.layouts import Figure, Key, Measure, Summary, as_number
+from soccp_cli.results.layouts import Figure
+from soccp_cli.results.measures import Key, Measure, Summary, as_number
 
 Mention = tuple[Place, str, object]  # where it is written, a column, and a condition on it if any
 _OF_THE_DRIVER = ("jacobians", "floor_time")

@@ -9,7 +9,7 @@ from soccp_cli.base.options import Options
 from soccp_cli.driver.stop import Stop
 from soccp_cli.experiments.planning.starts import Start
 from soccp_cli.experiments.reading.config import MAX_TASKS
-from soccp_cli.results.layouts import as_number
+from soccp_cli.results.measures import as_number
 
 TIME_LIMIT = 3600.0  # where a config sets none, so that a hang cannot take the whole night
 
