@@ -3,6 +3,8 @@ BIN := .venv/bin
 READY := .venv/.ready
 JOBS ?= 1
 DATA := ../shared/data
+SCRIPTS := $(if $(wildcard $(DATA)),programs files friction) models control families factorisation \
+	simulation piles warm_start scaling evaluation runner
 BENCHMARKS := bench bench-infeasible $(if $(wildcard $(DATA)),bench-files)
 
 .DEFAULT_GOAL := help
@@ -34,18 +36,20 @@ tables: $(READY) ## Rerun every paper's experiments, then print the tables and t
 	$(BIN)/soccp table results/ --published
 	$(BIN)/soccp check results/ --strict
 
-bench: $(READY) ## Run the benchmarks, which takes about 20 minutes
-	$(BIN)/python benchmarks/evaluation.py
-	$(BIN)/python benchmarks/warm_start.py
-	$(BIN)/python benchmarks/scaling.py
-	$(BIN)/python benchmarks/runner.py
+# A benchmark that fails does not stop the others. Choose some with SCRIPTS="..." BENCHMARKS="...".
+bench: $(READY) ## Run the benchmarks, and store their tables in benchmarks/results
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[bench]'
-	$(BIN)/python benchmarks/simulation.py --store
-	$(BIN)/python benchmarks/piles.py --store
-	$(if $(wildcard $(DATA)),$(BIN)/python benchmarks/friction.py --store,@echo "$(DATA) is absent: real problems are left out")
-	$(BIN)/soccp run $(BENCHMARKS:%=configs/%.yaml) --out benchmarks/results --fresh --strict
-	for name in $(BENCHMARKS); do $(BIN)/soccp table benchmarks/results/$$name; done
-	status=0; for name in $(BENCHMARKS); do $(BIN)/soccp check benchmarks/results/$$name --strict || status=1; done; exit $$status
+	$(if $(wildcard $(DATA)),,@echo "$(DATA) is absent: real problems are left out")
+	@failed=; \
+	for name in $(SCRIPTS); do \
+		echo "benchmarks/$$name.py"; $(BIN)/python benchmarks/$$name.py --store || failed="$$failed $$name"; \
+	done; \
+	for name in $(BENCHMARKS); do \
+		$(BIN)/soccp run configs/$$name.yaml --out benchmarks/results --fresh --strict \
+			&& $(BIN)/soccp table benchmarks/results/$$name \
+			&& $(BIN)/soccp check benchmarks/results/$$name --strict || failed="$$failed $$name"; \
+	done; \
+	test -z "$$failed" || { echo "failed:$$failed"; exit 1; }
 
 docs: $(READY) ## Bring the manual's tables, figure and config reference up to date
 	$(BIN)/python docs/config_reference.py

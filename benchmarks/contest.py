@@ -7,7 +7,7 @@ the form that it wants before its clock starts. Our clock includes making the `P
 import argparse
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -53,6 +53,14 @@ class Entry(NamedTuple):
     read: Callable[[Any], tuple[str, list[np.ndarray], str]]
 
 
+class Answer(NamedTuple):
+    solver: str
+    seconds: float
+    claim: str
+    points: list[np.ndarray]
+    work: str
+
+
 def add_options(parser: argparse.ArgumentParser) -> None:
     def names(text: str) -> list[str]:
         known = {name.lower(): name for name in (US, *PEERS)}
@@ -60,7 +68,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
             raise argparse.ArgumentTypeError(f"{min(unknown)} is none of {', '.join(known)}")
         return [known[name] for name in text.lower().split(",")]
 
-    parser.add_argument("--solvers", type=names, default=[US, *PEERS], metavar="A,B", help="or all")
+    parser.add_argument(
+        "--solvers", type=names, default=[US, *PEERS], metavar="A,B", help="by default, all"
+    )
     parser.add_argument("--verbose", action="store_true", help="print a line for each problem")
 
 
@@ -80,12 +90,11 @@ def maker(problem: Problem) -> Callable[[], Problem]:
     return partial(Problem.conic, form.c, form.A, form.b, None, *sizes, problem.constant)
 
 
-def through_solve(name: str, make: Callable[[], Problem], **settings: Any) -> Entry:
-    """`solve`, whose claim is that of our stop rule."""
+def ours(make: Callable[[], Problem], limit: float) -> Entry:
 
     def call() -> tuple[Problem, Result]:
         problem = make()
-        return problem, solve(problem, **settings)
+        return problem, solve(problem, time_limit=limit)
 
     def read(answer: tuple[Problem, Result]) -> tuple[str, list[np.ndarray], str]:
         problem, result = answer
@@ -93,11 +102,21 @@ def through_solve(name: str, make: Callable[[], Problem], **settings: Any) -> En
         z = problem.embed(result.x, result.y, result.multipliers)
         return claim, [z], f"{result.iterations}, {result.counts.get('factorisations', 0)}"
 
-    return Entry(name, call, read)
+    return Entry(US, call, read)
 
 
-def direct(peer: str, problem: Problem, form: str, limit: float, **settings: Any) -> list[Entry]:
-    """The peer on one form of the problem, or nothing if it cannot take that."""
+def direct(
+    peer: str,
+    problem: Problem,
+    form: str,
+    limit: float,
+    backend: str = "auto",
+    accuracy: float = 0.0,
+) -> list[Entry]:
+    """The peer on one form of the problem, or nothing if it cannot take that.
+
+    Only Clarabel and SCS keep the time limit. An `accuracy` replaces the default tolerances.
+    """
     kind = Solver.registry.get(peer.lower())
     largest = problem.cone.sizes.max(initial=1)
     if largest > {"PIQP": 1, "QOCO": _LARGEST_FOR_QOCO}.get(peer, math.inf):
@@ -107,11 +126,11 @@ def direct(peer: str, problem: Problem, form: str, limit: float, **settings: Any
     except NotApplicableError:
         return []
     ordered, places = formulation.conic.ordered()
+    caller, tolerances = _CALLS[peer]
+    options: dict[str, Any] = dict.fromkeys(tolerances, accuracy) if accuracy else {}
     if peer == "SCS":
-        settings["linear_solver"] = scs.linear_solver(
-            settings.pop("backend", "auto"), ordered, problem
-        )
-    call, as_reply = _CALLS[peer](kind().load(), ordered, limit, **settings)
+        options["linear_solver"] = scs.linear_solver(backend, ordered, problem)
+    call, as_reply = caller(kind().load(), ordered, limit, **options)
 
     def read(found: Any) -> tuple[str, list[np.ndarray], str]:
         reply = as_reply(found).restored(formulation.conic, places)
@@ -127,22 +146,29 @@ def direct(peer: str, problem: Problem, form: str, limit: float, **settings: Any
     return [Entry(peer, call, read)]
 
 
-def run(
-    entries: Iterable[Entry], error: Callable[[np.ndarray], float] | None, budget: float = 0.1
-) -> dict[str, Outcome]:
-    """Each solver's quickest right entry, or else its most accurate one.
+def race(entries: list[Entry], budget: float = 0.1) -> list[Answer]:
+    calls = {str(number): entry.call for number, entry in enumerate(entries)}
+    timed = harness.race(calls, budget=budget).values()
+    return [
+        Answer(entry.solver, seconds, *entry.read(found))
+        for entry, (seconds, found) in zip(entries, timed, strict=True)
+    ]
 
-    `error` is that of the objective at a point z, or None if no point is feasible.
-    """
-    numbered = {str(number): entry for number, entry in enumerate(entries)}
-    timed = harness.race({key: entry.call for key, entry in numbered.items()}, budget=budget)
+
+def judged(answer: Answer, error: Callable[[np.ndarray], float] | None) -> Outcome:
+    """`error` is that of the objective at a point z, or None if no point is feasible."""
+    with np.errstate(all="ignore"):
+        miss = math.nan if error is None else float(np.fmin.reduce(list(map(error, answer.points))))
+    return Outcome(
+        verdict(answer.claim, miss, error is not None), answer.seconds, miss, answer.work
+    )
+
+
+def best(answers: list[Answer], judge: Callable[[Answer], Outcome]) -> dict[str, Outcome]:
+    """Each solver's quickest right answer, or else its most accurate one."""
     found: dict[str, list[Outcome]] = {}
-    for key, entry in numbered.items():
-        claim, points, work = entry.read(timed[key].answer)
-        with np.errstate(all="ignore"):
-            miss = math.nan if error is None else float(np.fmin.reduce(list(map(error, points))))
-        outcome = Outcome(verdict(claim, miss, error is not None), timed[key].seconds, miss, work)
-        found.setdefault(entry.solver, []).append(outcome)
+    for answer in answers:
+        found.setdefault(answer.solver, []).append(judge(answer))
     return {solver: min(outcomes, key=rank) for solver, outcomes in found.items()}
 
 
@@ -197,17 +223,20 @@ def show(name: str, outcomes: dict[str, Outcome]) -> None:
 Call = tuple[Callable[[], Any], Callable[[Any], Reply]]
 
 
-def _clarabel(module: Any, program: PeerProgram, limit: float) -> Call:
+def _clarabel(module: Any, program: PeerProgram, limit: float, **options: float) -> Call:
     data, settings = clarabel.arguments(program), module.DefaultSettings()
-    settings.verbose, settings.max_threads, settings.time_limit = False, 1, limit
+    for name, value in dict(options, verbose=False, max_threads=1, time_limit=limit).items():
+        setattr(settings, name, value)
     return lambda: module.DefaultSolver(*data, settings).solve(), clarabel.reply
 
 
-def _piqp(module: Any, program: PeerProgram, limit: float) -> Call:
+def _piqp(module: Any, program: PeerProgram, limit: float, **options: float) -> Call:
     boxed = piqp.Boxed(program)
 
     def call() -> Any:
         solver = module.SparseSolver()
+        for name, value in options.items():
+            setattr(solver.settings, name, value)
         solver.setup(**boxed.arguments)
         solver.solve()
         return solver
@@ -215,25 +244,31 @@ def _piqp(module: Any, program: PeerProgram, limit: float) -> Call:
     return call, lambda solver: boxed.reply(solver.result)
 
 
-def _scs(module: Any, program: PeerProgram, limit: float, **settings: Any) -> Call:
-    data, settings = scs.arguments(program), {"time_limit_secs": limit, **settings}
-    return lambda: module.SCS(*data, verbose=False, **settings).solve(), scs.reply
+def _scs(module: Any, program: PeerProgram, limit: float, **options: Any) -> Call:
+    data, options = scs.arguments(program), dict(options, verbose=False, time_limit_secs=limit)
+    return lambda: module.SCS(*data, **options).solve(), scs.reply
 
 
-def _ecos(module: Any, program: PeerProgram, limit: float) -> Call:
-    return partial(module.solve, *ecos.arguments(program), verbose=False), ecos.reply
+def _ecos(module: Any, program: PeerProgram, limit: float, **options: float) -> Call:
+    return partial(module.solve, *ecos.arguments(program), verbose=False, **options), ecos.reply
 
 
-def _qoco(module: Any, program: PeerProgram, limit: float) -> Call:
+def _qoco(module: Any, program: PeerProgram, limit: float, **options: float) -> Call:
     data = qoco.arguments(program)
 
     def call() -> Any:
         solver = module.QOCO()
-        solver.setup(*data, verbose=0)
-        found = solver.solve()
-        return solver, found  # the vectors may be views of the solver's memory
+        solver.setup(*data, verbose=0, **options)
+        return solver, solver.solve()  # the vectors may be views of the solver's memory
 
     return call, lambda answer: qoco.reply(answer[1])
 
 
-_CALLS = {"Clarabel": _clarabel, "PIQP": _piqp, "SCS": _scs, "ECOS": _ecos, "QOCO": _qoco}
+# Each peer's call, and the names of its tolerances.
+_CALLS = {
+    "Clarabel": (_clarabel, ("tol_gap_abs", "tol_gap_rel", "tol_feas")),
+    "PIQP": (_piqp, ("eps_abs", "eps_rel", "eps_duality_gap_abs", "eps_duality_gap_rel")),
+    "SCS": (_scs, ("eps_abs", "eps_rel")),
+    "ECOS": (_ecos, ("abstol", "reltol", "feastol")),
+    "QOCO": (_qoco, ("abstol", "reltol")),
+}

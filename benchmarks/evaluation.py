@@ -7,18 +7,15 @@ a loop over the cones and SciPy's sparse product. "Product" is our quickest form
 """
 
 import math
-import time
-import timeit
-from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
-from tabulate import tabulate
-from threadpoolctl import threadpool_limits
 
 from soccp_cli import Generator, merit, solve
 from soccp_cli.linalg.operators import explicit, operator
+
+import harness
 
 ROWS = [(1000, 0.005, 10), (1000, 0.1, 10), (1000, 0.5, 1), (2000, 0.01, 100), (2000, 0.01, 500)]
 SCALE, ITERATIONS, ROUNDS, SEED = 100.0, 1000, 7, 2007
@@ -48,10 +45,6 @@ def numpy_evaluation(M, q, z, offsets):
     return value, gradient
 
 
-def seconds(call: Callable[[], object], number: int) -> float:
-    return timeit.timeit(call, number=number, timer=time.process_time) / number
-
-
 def measure(n: int, density: float, count: int) -> tuple[float, float, float]:
     """Seconds for ours, the NumPy version and the product: the least of some interleaved rounds."""
     family = Generator.registry.get("symmetric-affine")
@@ -64,27 +57,27 @@ def measure(n: int, density: float, count: int) -> tuple[float, float, float]:
     expected = merit("yf").evaluate(problem.evaluate(z), z, problem.cone.sizes)
     np.testing.assert_allclose(np.r_[value, gradient], np.r_[expected[:2]], rtol=1e-6)
 
-    rounds = []
-    for _ in range(ROUNDS):
-        result = solve(
-            problem, "descent", 1e-4, stop="merit-and-gap", scale=SCALE, max_iterations=ITERATIONS
-        )
-        plain = seconds(lambda: numpy_evaluation(M, problem.q, z, offsets), 10)
-        alone = seconds(lambda: product.apply(z, out), 500)
-        rounds.append((result.cpu_time / result.nf, plain, alone))
-    return tuple(np.min(rounds, axis=0))
+    def descent():
+        settings = {"stop": "merit-and-gap", "scale": SCALE, "max_iterations": ITERATIONS}
+        return solve(problem, "descent", 1e-4, **settings).nf
+
+    calls = {
+        "ours": descent,
+        "NumPy": lambda: len([numpy_evaluation(M, problem.q, z, offsets) for _ in range(10)]),
+        "product": lambda: len([product.apply(z, out) for _ in range(500)]),
+    }
+    return tuple(seconds / times for seconds, times in harness.race(calls, ROUNDS).values())
 
 
 def main() -> None:
-    table = []
-    with threadpool_limits(1):
-        for n, density, count in ROWS:
-            ours, plain, alone = measure(n, density, count)
-            times = [1e6 * ours, 1e6 * plain, 1e6 * alone]
-            table.append([n, f"{100 * density:g}%", count, *times, plain / ours, ours / alone])
-    headers = ["n", "Density", "Cones", "Ours, µs", "NumPy loop, µs", "Product, µs"]
+    options, rows = harness.parser(__doc__).parse_args(), []
+    named = {f"n = {n}, {100 * d:g}%, {m} cone{'s' * (m > 1)}": (n, d, m) for n, d, m in ROWS}
+    for name in harness.chosen(named, options):
+        ours, plain, alone = measure(*named[name])
+        rows.append([name, 1e6 * ours, 1e6 * plain, 1e6 * alone, plain / ours, ours / alone])
+    headers = ["Problem", "Ours, µs", "NumPy loop, µs", "Product, µs"]
     headers += ["Loop / ours", "Ours / product"]
-    print(tabulate(table, headers, "pipe", floatfmt=".1f", stralign="right"))
+    harness.publish("evaluation", harness.table(headers, rows), options)
 
 
 if __name__ == "__main__":

@@ -31,6 +31,8 @@ from soccp_cli.base.compiled import cpu_clock
 RESULTS = Path(__file__).resolve().parent / "results"
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 """The folder of other people's problem files, which is not part of the project."""
+# A short call is repeated within its turn, as the first one mostly refills the CPU's caches.
+_SHORT, _CALLS_A_TURN = 2e-3, 3
 
 
 class Timed(NamedTuple):
@@ -77,7 +79,9 @@ def race(
     with threadpool_limits(1):
         for _ in range(rounds):
             for name, call in calls.items():
-                if spent[name] < budget:
+                for _ in range(_CALLS_A_TURN if timed[name].seconds < _SHORT else 1):
+                    if spent[name] >= budget:
+                        break
                     modules = len(sys.modules)
                     seconds, answer = _once(call)
                     # A call that had to import a module deserves another turn.

@@ -23,7 +23,7 @@ import harness
 
 PEERS = ("Clarabel", "SCS", "ECOS", "QOCO")
 # These take many times as long as the fastest peer, and run only with --all-peers.
-HOPELESS = {"large portfolio": ("QOCO",)}
+HOPELESS = {"large portfolio": ("QOCO",), "powered descent": ("SCS",)}
 
 
 def portfolio(rng, assets, factors):

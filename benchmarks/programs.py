@@ -10,6 +10,7 @@ programs a peer counts with the quicker of the program and its dual.
 
 import csv
 import sys
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -51,24 +52,23 @@ def cases(shared: Path) -> dict[str, Case]:
 
 
 def measure(case: Case, solvers: list[str]) -> dict[str, contest.Outcome]:
-    read = read_problem(case.path)
-    make = contest.maker(read)
+    make = contest.maker(read_problem(case.path))
     problem, entries = make(), []
-    sense = -1.0 if hasattr(read, "model") and read.model.maximise else 1.0
     has_cones = (problem.cone.sizes > 1).any()
     for solver in solvers:
         if solver == contest.US:
-            entries.append(contest.through_solve(solver, make, time_limit=TIME_LIMIT))
+            entries.append(contest.ours(make, TIME_LIMIT))
         elif solver != "ECOS" or problem.P is None:  # it has no quadratic cost
             limit = TIME_LIMIT_OF_SCS if solver == "SCS" else TIME_LIMIT
             for form in ("primal", "dual") if has_cones else ("primal",):
                 entries += contest.direct(solver, problem, form, limit)
 
     def error(z):
-        value = sense * problem.objectives(z)[0]
+        value = problem.objectives(z)[0]
         return abs(value - case.reference) / (1.0 + abs(case.reference))
 
-    return contest.run(entries, None if case.reference is None else error)
+    judge = partial(contest.judged, error=None if case.reference is None else error)
+    return contest.best(contest.race(entries), judge)
 
 
 def report(results: dict[str, dict[str, contest.Outcome]]) -> str:

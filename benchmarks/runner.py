@@ -3,20 +3,19 @@
 The overhead is the elapsed time of the whole command, less that of the same tasks in a plain loop.
 """
 
-import argparse
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 
-from tabulate import tabulate
-
 from soccp_cli import Generator, Solver
 from soccp_cli.driver.solve import drive
 from soccp_cli.driver.stop import Stop
 
-# Every task has its own instance, which is the dearest case, and ends at its start.
+import harness
+
+# Every task has its own instance, which is the most expensive case, and ends at its start.
 PROBLEM = {"generator": "known-solution", "cones": [2]}
 CONFIG = f"problem: {PROBLEM}\nsolvers: lbfgs\nstop: {{max_iterations: 0}}\n"
 
@@ -40,17 +39,17 @@ def command(folder, tasks):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tasks", type=int, nargs="*", default=[10_000, 100_000])
-    sizes, rows = parser.parse_args().tasks, []
+    parser = harness.parser(__doc__)
+    parser.add_argument("--tasks", type=int, nargs="+", default=[10_000], metavar="N")
+    options, rows = parser.parse_args(), []
     plain_loop(1)  # compiles the kernels
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "tiny.yaml").write_text(CONFIG)
-        for tasks in sizes:
+        for tasks in map(int, harness.chosen(map(str, options.tasks), options)):
             loop, first, again = plain_loop(tasks), command(folder, tasks), command(folder, tasks)
-            rows.append([tasks, loop, first, 1000 * (first - loop) / tasks, again])
+            rows.append([f"{tasks:,}", loop, first, 1000 * (first - loop) / tasks, again])
     headers = ["Tasks", "Plain loop, s", "soccp run, s", "Overhead a task, ms", "Resume, s"]
-    print(tabulate(rows, headers, tablefmt="pipe", floatfmt=".2f", intfmt=","))
+    harness.publish("runner", harness.table(headers, rows, left=0), options)
 
 
 if __name__ == "__main__":

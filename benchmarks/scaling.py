@@ -7,12 +7,12 @@ import resource
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
-from tabulate import tabulate
-from threadpoolctl import threadpool_limits
 
 from soccp_cli import Generator, Solver
 from soccp_cli.driver.solve import drive
 from soccp_cli.driver.stop import Stop
+
+import harness
 
 SIZES, SEED = (10_000, 100_000, 1_000_000), 2007
 FAMILIES = {
@@ -28,28 +28,30 @@ FAMILIES = {
 HEADERS = ["Family", "n", "Status", "Products", "Time, s", "Growth", "Floor's growth", "Peak GB"]
 
 
-def measure(options):
-    made = Generator.read(options).generate_instance(np.random.default_rng(SEED))
+def measure(family):
+    made = Generator.read(family).generate_instance(np.random.default_rng(SEED))
     problem, auto = made.problem, Solver.read("auto")
-    with threadpool_limits(1):
-        results = [drive(problem, auto, Stop(), floor=True) for _ in range(2)]
-    result = min(results, key=lambda result: result.cpu_time)
+    results = []
+    harness.race({"auto": lambda: results.append(drive(problem, auto, Stop(), floor=True))})
+    result = min(results, key=lambda result: result.cpu_time)  # this leaves out the floor's timing
     gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
     return result.status, result.nf, result.cpu_time, result.counts["floor_time"], gigabytes
 
 
 def main():
-    rows = []
-    for name, options in FAMILIES.items():
+    options, rows = harness.parser(__doc__).parse_args(), []
+    for name in harness.chosen(FAMILIES, options):
         before = None
         for n in SIZES:
             with ProcessPoolExecutor(1) as pool:
-                status, products, *times, gigabytes = pool.submit(measure, options(n)).result()
+                status, products, *times, gigabytes = pool.submit(
+                    measure, FAMILIES[name](n)
+                ).result()
             growth = [f"{ratio:.1f}" for ratio in np.divide(times, before)] if before else ["", ""]
             figures = [products, f"{times[0]:.3g}", *growth, f"{gigabytes:.1f}"]
             rows.append([name, f"{n:,}", status, *figures])
             before = times
-    print(tabulate(rows, HEADERS, tablefmt="github", disable_numparse=True))
+    harness.publish("scaling", harness.table(HEADERS, rows), options)
 
 
 if __name__ == "__main__":

@@ -1,12 +1,18 @@
-"""What a warm start saves `auto`, after each entry of q changes by a random 1%."""
+"""What `prepare` and a warm start save, after each entry of q changes by a random 1%.
+
+A cold solve includes making the `Problem`, and a warm one includes `update`.
+"""
+
+import itertools
 
 import numpy as np
-from tabulate import tabulate
-from threadpoolctl import threadpool_limits
 
-from soccp_cli import Generator, Problem, solve
+from soccp_cli import Generator, prepare, solve
 
-ROUNDS, SEED = 5, 2007
+import contest
+import harness
+
+SEED = 2007
 PAPER = {"generator": "symmetric-affine", "factored": False, "density": 0.01}
 FAMILIES = {
     "paper, n = 2000, 1%, 500 cones": PAPER | {"cones": {"count": 500, "total": 2000}},
@@ -18,34 +24,35 @@ FAMILIES = {
 }
 
 
-def changed(problem, rng):
-    def nudge(v):
-        return v * (1.0 + 0.01 * rng.standard_normal(v.size))
+def measure(family):
+    rng = np.random.default_rng(SEED)
+    problem = Generator.read(family).generate_instance(rng).problem
+    given = {name: getattr(problem, name) for name in ("cb" if hasattr(problem, "A") else "q")}
+    nudged = {name: v * (1.0 + 0.01 * rng.standard_normal(v.size)) for name, v in given.items()}
+    make, prepared = contest.maker(problem.updated(nudged)), prepare(problem)
+    prepared.solve()
+    to_and_fro = itertools.cycle([nudged, given])
 
-    if hasattr(problem, "A"):
-        return Problem.socp(nudge(problem.c), problem.A, nudge(problem.b), problem.cone.sizes)
-    return Problem.affine(problem.M, nudge(problem.q), problem.cone.sizes)
+    def warm():
+        prepared.update(**next(to_and_fro))
+        return prepared.solve()
+
+    return harness.race({"cold": lambda: solve(make()), "warm": warm}).values()
 
 
 def work(result):
-    return f"{result.status}, {result.nf}, {result.counts['factorisations']}"
+    return f"{result.status}, {result.nf}, {result.counts.get('factorisations', 0)}"
 
 
 def main():
-    rows = []
-    for name, options in FAMILIES.items():
-        rng = np.random.default_rng(SEED)
-        problem = Generator.read(options).generate_instance(rng).problem
-        earlier, nearby = solve(problem), changed(problem, rng)
-        cold, warm = (
-            min((solve(nearby, x0=x0) for _ in range(ROUNDS)), key=lambda result: result.cpu_time)
-            for x0 in (None, earlier)
-        )
-        rows.append([name, work(cold), work(warm), warm.cpu_time / cold.cpu_time])
+    options, rows = harness.parser(__doc__).parse_args(), []
+    for name in harness.chosen(FAMILIES, options):
+        cold, warm = measure(FAMILIES[name])
+        ratio = harness.figure(warm.seconds / cold.seconds, 2)
+        rows.append([name, work(cold.answer), work(warm.answer), ratio])
     headers = ["Family", "Cold: status, products, factorisations", "Warm", "Warm / cold time"]
-    print(tabulate(rows, headers, tablefmt="github", floatfmt=".2f"))
+    harness.publish("warm_start", harness.table(headers, rows), options)
 
 
 if __name__ == "__main__":
-    with threadpool_limits(1):
-        main()
+    main()

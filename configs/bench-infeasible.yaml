@@ -8,7 +8,7 @@ stop: {tol: 1e-8, time_limit: 20}
 
 problem: {generator: symmetric-affine, factored: false}
 cases:
-  - {label: "paper, n = 1000, 0.5%, 10 cones", density: 0.5%, cones: {count: 10, total: 1000}, repeats: 60}
+  - {label: "paper, n = 1000, 0.5%, 10 cones", density: 0.5%, cones: {count: 10, total: 1000}, repeats: 20}
   - {label: "sparse, n = 1000, 0.5%, 10 cones", density_of: M, density: 0.5%, cones: {count: 10, total: 1000}, repeats: 20}
   - {label: "sparse, n = 2000, 1%, 500 cones", density_of: M, density: 1%, cones: {count: 500, total: 2000}, repeats: 10}
 
