@@ -15,6 +15,9 @@ Mask: TypeAlias = NDArray[np.bool_]
 Index: TypeAlias = Any  # an integer in a kernel, where Python's and NumPy's are one type
 Matrix: TypeAlias = Any  # a C-ordered float64 array, or a CSR array with sorted, distinct indices
 
+signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+"""An index as a signed integer. In a kernel, signed and unsigned ones combine to a float."""
+
 
 def as_vector(value: Any, name: str, length: int | None = None, *, finite: bool = True) -> Vector:
     """A fresh float64 vector, from a list, a row, a column or a sparse vector."""

@@ -22,7 +22,7 @@ OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": False, "no_cfunc_
 BORROWING = {"_nrt": False} if hasattr(DefaultOptions, "_nrt") else {}
 
 _PACKAGE = Path(__file__).parent.parent
-_COMPILED = re.compile(r"^@(kernel|record|intrinsic)", re.MULTILINE)
+_COMPILED = re.compile(r"^@(kernel|record|portable|intrinsic)", re.MULTILINE)
 _IMPORT = re.compile(r"^from soccp_cli\.([\w.]+) import (\w*)", re.MULTILINE)
 
 

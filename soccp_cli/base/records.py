@@ -11,10 +11,11 @@ from functools import wraps
 from types import FunctionType
 from typing import Any, TypeVar
 
+import numpy as np
 from numba import types
-from numba.extending import overload_method
+from numba.extending import overload_method, register_jitable
 
-from soccp_cli.base.compiled import BORROWING, OPTIONS
+from soccp_cli.base.compiled import BORROWING, OPTIONS, Function
 
 Record = TypeVar("Record", bound=type)
 
@@ -34,6 +35,24 @@ def record(cls: Record) -> Record:
                 _offer(name, method)
             _METHODS[name][cls] = method
     return cls
+
+
+def portable(function: Function) -> Function:
+    """The same for a function: it is interpreted, unless a kernel calls it."""
+    return register_jitable(**OPTIONS | BORROWING)(function)
+
+
+def scalars(**kinds: type) -> Callable[..., Any]:
+    """A maker of objects with these named numbers, which kernels can change. They start at zero."""
+    dtype = np.dtype((np.record, np.dtype(list(kinds.items()), align=True)))
+
+    def make(**values: float) -> Any:
+        made = np.zeros(1, dtype)[0]
+        for name, value in values.items():
+            made[name] = value
+        return made
+
+    return make
 
 
 def _offer(name: str, model: Callable[..., Any]) -> None:

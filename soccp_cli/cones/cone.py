@@ -252,13 +252,16 @@ def jordan_product(offsets: Indices, x: Vector, y: Vector, out: Vector) -> None:
 
 @kernel
 def natural_residual(offsets: Indices, x: Vector, y: Vector, out: Vector) -> None:
-    """out = x − P(x − y), which on the free variables is y."""
-    for i in range(offsets[0]):
+    """out = x − P(x − y), which on the free variables is y. Any after the blocks are half-lines."""
+    first, last = offsets[0], offsets[-1]
+    for i in range(first):
         out[i] = y[i]
+    for i in range(np.uint64(last), np.uint64(x.size)):
+        out[i] = x[i] if x[i] < y[i] else y[i]
     if are_triples(offsets):
-        residual_of_triples(x[offsets[0] :], y[offsets[0] :], out[offsets[0] :])
+        residual_of_triples(x[first:last], y[first:last], out[first:last])
         return
-    for i in range(offsets[0], x.size):
+    for i in range(first, last):
         out[np.uint64(i)] = x[np.uint64(i)] - y[np.uint64(i)]
     for block in range(offsets.size - 1):
         head, end = offsets[block], offsets[block + 1]

@@ -1,35 +1,58 @@
-"""Block-diagonal matrices with three eigenvalues to a cone.
+"""Symmetric block-diagonal matrices with three eigenvalues to a cone.
 
-With a unit vector a in a cone's tail, the block has one eigenvalue along (1, a), one along
-(1, −a), and one for all directions across those two. Nesterov-Todd scalings and Jacobians of the
-projection have this form, and so has any function of them. `axis` holds each a in the place of its
-tail, and `values` has a row (along, against, across) for each cone, with along ≥ across ≥ against.
+With a unit vector a in a cone's tail, the block has one eigenvalue along (1, a), one against it,
+along (1, −a), and one for all directions across those two. Nesterov-Todd scalings and Jacobians of
+the projection have this form, and so has any function of them.
+
+Such a matrix is two vectors. `axis` holds each a in the place of its tail. `values` holds all the
+eigenvalues, for each cone in the order along, against, across, across, …, so a function of the
+matrix is that function of this vector. Entries that lie before or after the blocks of `offsets` are
+diagonal: free variables, and half-lines, whose loops are then vectorised.
 """
 
 import math
 
 import numpy as np
 
-from soccp_cli.base.arrays import Index, Indices, Matrix, Vector
+from soccp_cli.base.arrays import Index, Indices, Matrix, Vector, signed
 from soccp_cli.base.compiled import kernel
 from soccp_cli.cones.cone import tail_dot
 
 LARGEST_FULL_BLOCK = 6  # a larger one enters a sparse matrix as a diagonal and two extra columns
 
 
-@kernel(reorder=True)
-def multiply(offsets: Indices, axis: Vector, values: Matrix, x: Vector, out: Vector) -> None:
-    """out = H·x on the cones, and x on the free variables. `out` may be x."""
+@kernel(inline=True)
+def eigenvalues(values: Vector, head: int, end: int) -> tuple[float, float, float]:
+    """Along, against and across. A cone of size 1 or 2 repeats its last."""
+    last = end - 1
+    return (
+        values[head],
+        values[np.uint64(min(head + 1, last))],
+        values[np.uint64(min(head + 2, last))],
+    )
+
+
+@kernel(inline=True)
+def set_eigenvalues(
+    values: Vector, head: int, end: int, along: float, against: float, across: float
+) -> None:
+    values[head] = along
+    for i in range(head + 1, end):
+        values[np.uint64(i)] = against if i == head + 1 else across
+
+
+@kernel(borrows=True)
+def multiply(offsets: Indices, axis: Vector, values: Vector, x: Vector, out: Vector) -> None:
+    """out = H·x. The two may be the same array, but the loops are vectorised only if not."""
     for i in range(offsets[0]):
-        out[i] = x[i]
+        out[i] = values[i] * x[i]
+    for i in range(np.uint64(offsets[-1]), np.uint64(x.size)):
+        out[i] = values[i] * x[i]
     for block in range(offsets.size - 1):
         head, end = offsets[block], offsets[block + 1]
-        if end - head == 1:
-            out[head] = values[block, 0] * x[head]
-            continue
-        parallel, across = tail_dot(axis, x, head, end), values[block, 2]
-        along = 0.5 * values[block, 0] * (x[head] + parallel)
-        against = 0.5 * values[block, 1] * (x[head] - parallel)
+        along, against, across = eigenvalues(values, head, end)
+        parallel = tail_dot(axis, x, head, end)
+        along, against = 0.5 * along * (x[head] + parallel), 0.5 * against * (x[head] - parallel)
         out[head], weight = along + against, along - against - across * parallel
         for i in range(head + 1, end):
             j = np.uint64(i)
@@ -37,20 +60,24 @@ def multiply(offsets: Indices, axis: Vector, values: Matrix, x: Vector, out: Vec
 
 
 @kernel(reorder=True)
-def multiply_rows(offsets: Indices, axis: Vector, values: Matrix, X: Matrix, out: Matrix) -> None:
-    """out = H·X on the cones. The rows of the free variables are left alone."""
+def multiply_rows(offsets: Indices, axis: Vector, values: Vector, X: Matrix, out: Matrix) -> None:
+    """out = H·X, for the rows up to the end of the last block."""
     columns = X.shape[1]
     weight = np.empty(columns)
+    for i in range(offsets[0]):
+        for j in range(columns):
+            out[i, j] = values[i] * X[i, j]
     for block in range(offsets.size - 1):
-        head, end, across = offsets[block], offsets[block + 1], values[block, 2]
+        head, end = offsets[block], offsets[block + 1]
+        first, second, across = eigenvalues(values, head, end)
         for j in range(columns):
             weight[j] = 0.0
         for i in range(head + 1, end):
             for j in range(columns):
                 weight[j] += axis[i] * X[np.uint64(i), j]
         for j in range(columns):
-            along = 0.5 * values[block, 0] * (X[head, j] + weight[j])
-            against = 0.5 * values[block, 1] * (X[head, j] - weight[j])
+            along = 0.5 * first * (X[head, j] + weight[j])
+            against = 0.5 * second * (X[head, j] - weight[j])
             out[head, j], weight[j] = along + against, along - against - across * weight[j]
         for i in range(head + 1, end):
             for j in range(columns):
@@ -58,67 +85,103 @@ def multiply_rows(offsets: Indices, axis: Vector, values: Matrix, X: Matrix, out
 
 
 @kernel(inline=True)
-def _entry(axis: Vector, values: Matrix, block: int, head: Index, i: int, j: int) -> float:
-    along, against, across = values[block, 0], values[block, 1], values[block, 2]
-    if i == head and j == head:
-        return 0.5 * (along + against)
-    if i == head or j == head:
-        return 0.5 * (along - against) * axis[max(i, j)]
+def _entry(
+    axis: Vector, spectrum: tuple[float, float, float], head: Index, i: int, j: int
+) -> float:
+    """Entry (i, j) of a block, for j ≤ i."""
+    along, against, across = spectrum
+    if j == head:
+        return 0.5 * (along + against) if i == head else 0.5 * (along - against) * axis[i]
     return (0.5 * (along + against) - across) * axis[i] * axis[j] + (across if i == j else 0.0)
 
 
 @kernel
-def add_to_dense(offsets: Indices, axis: Vector, values: Matrix, matrix: Matrix) -> None:
+def add_to_dense(offsets: Indices, axis: Vector, values: Vector, matrix: Matrix) -> None:
+    for i in range(matrix.shape[0]):
+        matrix[i, i] += 0.0 if offsets[0] <= i < offsets[-1] else values[i]
     for block in range(offsets.size - 1):
-        head, end = np.int64(offsets[block]), np.int64(offsets[block + 1])
+        head, end = signed(offsets[block]), signed(offsets[block + 1])
+        spectrum = eigenvalues(values, head, end)
         for i in range(head, end):
             for j in range(head, end):
-                matrix[i, j] += _entry(axis, values, block, head, i, j)
+                matrix[i, j] += _entry(axis, spectrum, head, max(i, j), min(i, j))
+
+
+@kernel(borrows=True)
+def sparse_pattern(
+    offsets: Indices, n: int, symmetric: bool, rows: Indices, columns: Indices
+) -> int:
+    """List the places of the entries of `sparse_entries`, and return their number.
+
+    The diagonal comes first. If `symmetric`, only the lower triangle is listed. The extra columns
+    of large cones follow all others, in pairs.
+    """
+    for i in range(n):
+        rows[i] = columns[i] = i
+    count = extra = n
+    for block in range(offsets.size - 1):
+        head, end = int(offsets[block]), int(offsets[block + 1])
+        large = end - head > LARGEST_FULL_BLOCK
+        for i in range(extra if large else head + 1, extra + 2 if large else end):
+            for j in range(head, end if large else i):
+                for mirror in range(1 if symmetric else 2):
+                    rows[count], columns[count] = (signed(j), i) if mirror else (i, signed(j))
+                    count += 1
+            if large:
+                rows[count] = columns[count] = i
+                count += 1
+        extra += 2 * large
+    return count
+
+
+@kernel(borrows=True)
+def sparse_entries(
+    offsets: Indices, axis: Vector, values: Vector, signs: Vector, symmetric: bool, entries: Vector
+) -> None:
+    """The entries of diag(signs)·H.
+
+    The pivots of a large cone's extra columns have the opposite and then the same sign as its own.
+    """
+    for i in range(signs.size):
+        entries[i] = signs[i] * values[i]
+    count, copies = signs.size, 1 if symmetric else 2
+    for block in range(offsets.size - 1):
+        head, end = signed(offsets[block]), signed(offsets[block + 1])
+        sign, spectrum = signs[head], eigenvalues(values, head, end)
+        if end - head <= LARGEST_FULL_BLOCK:
+            for i in range(head, end):
+                entries[i] = sign * _entry(axis, spectrum, head, i, i)
+                for j in range(head, i):
+                    entries[count] = entries[count + copies - 1] = sign * _entry(
+                        axis, spectrum, head, i, j
+                    )
+                    count += copies
+            continue
+        across = spectrum[2]
+        entries[head] = entries[head + 1] = sign * across
+        for side in range(2):
+            turn = 1.0 - 2.0 * side
+            length = math.sqrt(0.5 * across * abs(spectrum[side] - across))
+            for i in range(head, end):
+                entries[count] = entries[count + copies - 1] = length * (
+                    1.0 if i == head else turn * axis[i]
+                )
+                count += copies
+            entries[count] = -turn * sign * across
+            count += 1
 
 
 @kernel
-def sparse_entries(
-    offsets: Indices,
-    axis: Vector,
-    values: Matrix,
-    shift: float,
-    signs: Vector,
-    symmetric: bool,
-    rows: Indices,
-    columns: Indices,
-    entries: Vector,
-) -> int:
-    """List the entries of diag(signs)·(H + shift·I), and return their number.
-
-    If `symmetric`, only the lower triangle is listed. The extra columns of large cones follow all
-    others, in pairs; their pivots have the opposite and then the same sign as their cone's.
-    """
-    count, extra = 0, np.int64(offsets[-1])
-    for i in range(offsets[0]):
-        rows[count], columns[count], entries[count] = i, i, signs[i] * shift
-        count += 1
+def flatness(offsets: Indices, v: Vector, huge: float, axis: Vector, H: Vector) -> None:
+    """The H for which (I + H)⁻¹ is the Jacobian of the projection at v. `huge` stands for inf."""
+    for i in range(v.size):
+        H[i] = 0.0 if i < offsets[0] or v[i] > 0.0 else huge
     for block in range(offsets.size - 1):
-        head, end = np.int64(offsets[block]), np.int64(offsets[block + 1])
-        sign = signs[head]
-        if end - head <= LARGEST_FULL_BLOCK:
-            for i in range(head, end):
-                for j in range(head, i + 1 if symmetric else end):
-                    entry = _entry(axis, values, block, head, i, j) + (shift if i == j else 0.0)
-                    rows[count], columns[count], entries[count] = i, j, sign * entry
-                    count += 1
-            continue
-        diagonal = values[block, 2] + shift
-        for i in range(head, end):
-            rows[count], columns[count], entries[count] = i, i, sign * diagonal
-            count += 1
-        for side in range(2):
-            turn = 1.0 - 2.0 * side
-            length = math.sqrt(0.5 * diagonal * abs(values[block, side] - values[block, 2]))
-            for mirror in range(1 if symmetric else 2):
-                for i in range(head, end):
-                    rows[count], columns[count] = (i, extra) if mirror else (extra, i)
-                    entries[count] = length * (1.0 if i == head else turn * axis[i])
-                    count += 1
-            rows[count], columns[count], entries[count] = extra, extra, -turn * sign * diagonal
-            count, extra = count + 1, extra + 1
-    return count
+        head, end = offsets[block], offsets[block + 1]
+        top, length = v[head], math.sqrt(tail_dot(v, v, head, end))
+        for i in range(head + 1, end):
+            axis[i] = -v[i] / length if length > 0.0 else 0.0
+        if length <= abs(top):
+            set_eigenvalues(H, head, end, H[head], H[head], H[head])
+        else:
+            set_eigenvalues(H, head, end, huge, 0.0, min((length - top) / (length + top), huge))

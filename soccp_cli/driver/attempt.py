@@ -10,7 +10,7 @@ from soccp_cli.base.compiled import cpu_clock, wall_clock
 from soccp_cli.base.errors import InputError, NotApplicableError
 from soccp_cli.driver.result import Progress, Result, Status
 from soccp_cli.driver.run import Run
-from soccp_cli.driver.solver import Halt, Iterate, Solver
+from soccp_cli.driver.solver import Candidate, Halt, Iterate, Solver
 from soccp_cli.driver.trace import Trace
 from soccp_cli.problems.accuracy import Proof, Verdict
 
@@ -67,14 +67,20 @@ class Attempt:
                 kind = type(iterate).__name__
                 raise InputError(f"{self.solver.name} must yield Iterate(z, F), not {kind}")
             z, F, merit, steps = iterate
-            run.iterations += steps if started else 0
+            run.iterations += steps if started or run.has_begun else 0
             started = True
+            tested = type(iterate) is Candidate and not run.watched
+            if tested:
+                verdict = termination.verdict(z, merit, last=True)
+                if verdict.failure is None:
+                    self.kept = iterate
+                    return verdict
             z = checked(z)
             F = run.problem.evaluate(z) if F is None else checked(F)
             far = watched and self._watch(iterate, z, F)
             if not self.solver.returns_best:
                 self.kept = iterate
-            if not far and termination.seems_solved(z, F, merit):
+            if not (far or tested) and termination.seems_solved(z, F, merit):
                 verdict = termination.verdict(z, merit)
                 if verdict.failure is None:
                     self.kept = iterate

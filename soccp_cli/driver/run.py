@@ -48,6 +48,8 @@ class Run:
         self.max_iterations = max_iterations
         self.min_step = min_step
         self.deadline = deadline
+        self.has_begun = False
+        """Set by a method whose first iterate is not its start, so that its steps count."""
         self.iterations = 0
         self.nf = 0
         """`F` adds to it. So must a method that gets values of F in another way."""

@@ -25,6 +25,10 @@ class Iterate(NamedTuple):
     """The iterations since the last yield."""
 
 
+class Candidate(Iterate):
+    """A point that the method expects to pass. The driver goes straight to the full tests."""
+
+
 class Halt(Exception):
     """Raised by a method that cannot go on.
 

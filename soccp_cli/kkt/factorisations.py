@@ -1,91 +1,84 @@
-"""Factorisations of M + H + shift·I, where H is a matrix of `spectral.py`."""
+"""Factorisations of M + H, where H is a matrix of `cones/spectral.py`.
+
+Making one analyses the pattern of M and no more. `load` then takes the values, as often as needed.
+"""
 
 from abc import ABC, abstractmethod
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 from scipy.linalg import blas, lapack
 
-from soccp_cli.base.arrays import Indices, Matrix, Vector, csr_arrays
+from soccp_cli.base.arrays import Indices, Matrix, Vector, signed
 from soccp_cli.base.compiled import kernel
+from soccp_cli.base.records import record
 from soccp_cli.cones import spectral
-from soccp_cli.cones.cone import Cone
-from soccp_cli.linalg.sparse_ldu import SparseLDU
+from soccp_cli.linalg.csr import Csr, to_dense
+from soccp_cli.linalg.operators import Dense as DenseOperator
+from soccp_cli.linalg.sparse_ldu import SparseLDU, sparse_ldu
 from soccp_cli.linalg.supernodes import analyse
+from soccp_cli.linalg.vectors import times
 
 FLOPS_PER_NANOSECOND = 35.0  # of dense factorisations. Only its ratio to other rates matters.
 _PER_STORED = 6.0  # nanoseconds to clear and fill an entry of a sparse factor, and to fetch it
 _ROUNDING = 1e-15  # of a diagonal entry: what a Cholesky factorisation may lose of it
+_LEAST_PIVOT = 0.1  # of the shift
 
 
 class Factorisation(ABC):
     cost: float
     """Nanoseconds, roughly, for one factorisation and its solves."""
 
-    def prepare(self) -> None:  # noqa: B027
-        """The part of the arithmetic that all factorisations share. It comes before the first."""
-
     @abstractmethod
-    def factor(self, axis: Vector, values: Matrix, shift: float) -> bool:
-        """False if the matrix is too nearly singular, and needs a larger shift."""
-
-    @abstractmethod
-    def solve(self, rhs: Vector) -> Vector: ...
+    def load(self, M: Csr) -> tuple[Any, Any]:
+        """The `M` and the `factors` of a `System`. Those of an earlier call are then void."""
 
 
 class Dense(Factorisation):
-    """Cholesky's factorisation if M is symmetric, and otherwise LU."""
+    """Cholesky's factorisation if M is symmetric, and otherwise LU with pivoting."""
 
-    def __init__(self, M: Matrix, d: Vector, cone: Cone, symmetric: bool) -> None:
-        self._unscaled, self._d, self._offsets, self._symmetric = M, d, cone.offsets, symmetric
-        self.cost = (1 if symmetric else 2.5) * d.size**2 * (d.size / 3 / FLOPS_PER_NANOSECOND + 1)
+    def __init__(self, n: int, offsets: Indices, symmetric: bool) -> None:
+        self._offsets, self._symmetric = offsets, symmetric
+        self.cost = (1 if symmetric else 2.5) * n**2 * (n / 3 / FLOPS_PER_NANOSECOND + 1)
 
-    @cached_property
-    def _arrays(self) -> tuple[Matrix, Matrix]:
-        M = self._unscaled.toarray() if sparse.issparse(self._unscaled) else self._unscaled
-        return M, np.empty_like(M)
+    def load(self, M: Csr) -> tuple[Any, Any]:
+        self._M = to_dense(M)
+        self._work = np.empty_like(self._M)
+        return DenseOperator(self._M, self._symmetric), self
 
-    def factor(self, axis: Vector, values: Matrix, shift: float) -> bool:
-        M, work = self._arrays
-        _scale_dense(M, self._d, shift, self._symmetric, work)
+    def factorise(self, axis: Vector, values: Vector, shift: float) -> bool:
+        """False if the matrix is too nearly singular, and needs a larger shift."""
+        work = self._work
+        _copy_dense(self._M, self._symmetric, work)
         spectral.add_to_dense(self._offsets, axis, values, work)
         if self._symmetric:
             return cholesky(work.T)
         _, self._pivots, failure = lapack.dgetrf(work.T, overwrite_a=True)
         return failure == 0
 
-    def solve(self, rhs: Vector) -> Vector:
-        factors = self._arrays[1].T
+    def solve(self, rhs: Vector, out: Vector) -> None:
         if self._symmetric:
-            return cholesky_solve(factors, rhs)
-        return lapack.dgetrs(factors, self._pivots, rhs, trans=1)[0]
+            out[:] = cholesky_solve(self._work.T, rhs)
+        else:
+            out[:] = lapack.dgetrs(self._work.T, self._pivots, rhs, trans=1)[0]
 
 
 class Sparse(Factorisation):
-    """LDU on a fixed pattern. With `signs`, diag(signs)·M is symmetric and quasi-definite."""
+    """LDU on a fixed pattern. With `signs`, diag(signs)·M is symmetric and quasi-definite.
 
-    def __init__(
-        self, M: Matrix, d: Vector, cone: Cone, signs: Vector | None, max_cost: float
-    ) -> None:
-        n, sizes, self._offsets = cone.dim, cone.sizes, cone.offsets
-        self._symmetric = signs is not None
+    The analysis gives up, with an infinite cost, once that would exceed `max_cost`.
+    """
+
+    def __init__(self, M: Csr, offsets: Indices, signs: Vector | None, max_cost: float) -> None:
+        n, self._offsets, self._symmetric = M.pointers.size - 1, offsets, signs is not None
         self._signs = np.ones(n) if signs is None else signs
-        large = sizes > spectral.LARGEST_FULL_BLOCK
-        room = M.nnz + cone.free + int(np.where(large, 5 * sizes + 2, sizes**2).sum())
-        listed = np.empty(room, np.uint32), np.empty(room, np.uint32), np.empty(room)
-        fixed = _scale_sparse(*csr_arrays(M), d, self._signs, self._symmetric, *listed)
-        self._varying = tuple(array[fixed:] for array in listed)
-        count = fixed + self._list(np.zeros(n), np.ones((sizes.size, 3)), 0.0)
-        self._rows, self._columns, self._entries = (array[:count] for array in listed)
-
-        extra = np.outer(self._signs[cone.heads[large]], (-1.0, 1.0)).ravel()
-        self._pivot_signs = np.concatenate([self._signs, extra]) * self._symmetric
-        groups = np.repeat(np.where(large, 1, sizes), np.where(large, sizes, 1))
-        groups = np.concatenate([np.ones(cone.free, int), groups, np.ones(extra.size, int)])
+        rows, columns, groups, self._pivot_signs = _list_pattern(
+            M, offsets, self._signs, self._symmetric
+        )
         sides = 1 if self._symmetric else 2
-        max_flops = max_cost * FLOPS_PER_NANOSECOND / sides
-        self._analysis = analyse(self._rows, self._columns, groups, max_flops)
+        self._listed = rows, columns
+        self._analysis = analyse(rows, columns, groups, max_cost * FLOPS_PER_NANOSECOND / sides)
         self.cost = np.inf
         if self._analysis is not None:
             tree, cost = self._analysis
@@ -94,24 +87,33 @@ class Sparse(Factorisation):
     @cached_property
     def _ldu(self) -> SparseLDU:
         assert self._analysis is not None
-        tree = self._analysis[0]
-        return SparseLDU(tree, self._rows, self._columns, self._pivot_signs, self._symmetric)
+        return sparse_ldu(self._analysis[0], *self._listed, self._pivot_signs, self._symmetric)
 
-    def _list(self, axis: Vector, values: Matrix, shift: float) -> int:
-        rows, columns, entries = self._varying
-        return spectral.sparse_entries(
-            self._offsets, axis, values, shift, self._signs, self._symmetric, rows, columns, entries
+    def load(self, M: Csr) -> tuple[Any, Any]:
+        entries = np.empty(self._listed[0].size)
+        _list_values(M, self._signs, self._symmetric, entries)
+        return M, SparseFactors(self._ldu, self._offsets, self._signs, entries)
+
+
+@record
+class SparseFactors(NamedTuple):
+    """`entries` has those of H, and then those of M."""
+
+    ldu: SparseLDU
+    offsets: Indices
+    signs: Vector
+    entries: Vector
+
+    def factorise(self, axis: Vector, values: Vector, shift: float) -> bool:
+        spectral.sparse_entries(
+            self.offsets, axis, values, self.signs, self.ldu.symmetric, self.entries
         )
-
-    def factor(self, axis: Vector, values: Matrix, shift: float) -> bool:
-        self._list(axis, values, shift)
-        self._ldu.factor(self._entries, 0.1 * shift)
+        self.ldu.factor(self.entries, _LEAST_PIVOT * shift)
         return True
 
-    def solve(self, rhs: Vector) -> Vector:
-        out = rhs * self._signs
-        self._ldu.solve(out, out)
-        return out
+    def solve(self, rhs: Vector, out: Vector) -> None:
+        times(out, rhs, self.signs)
+        self.ldu.solve(out, out)
 
 
 def cholesky(matrix: Matrix) -> bool:
@@ -125,32 +127,49 @@ def cholesky_solve(factor: Matrix, rhs: Vector) -> Vector:
     return blas.dtrsv(factor, blas.dtrsv(factor, rhs, lower=1), lower=1, trans=1, overwrite_x=True)
 
 
-@kernel(reorder=True)
-def _scale_dense(M: Matrix, d: Vector, shift: float, upper_only: bool, out: Matrix) -> None:
-    for i in range(d.size):
-        for j in range(i if upper_only else 0, d.size):
-            out[i, np.uint64(j)] = d[i] * M[i, np.uint64(j)] * d[np.uint64(j)]
-        out[i, i] += shift
+@kernel
+def _copy_dense(M: Matrix, upper_only: bool, out: Matrix) -> None:
+    for i in range(M.shape[0]):
+        for j in range(i if upper_only else 0, M.shape[0]):
+            out[i, np.uint64(j)] = M[i, np.uint64(j)]
 
 
 @kernel
-def _scale_sparse(
-    pointers: Indices,
-    indices: Indices,
-    values: Vector,
-    d: Vector,
-    signs: Vector,
-    lower_only: bool,
-    rows: Indices,
-    columns: Indices,
-    entries: Vector,
-) -> int:
-    count = 0
-    for i in range(d.size):
-        for k in range(pointers[i], pointers[i + 1]):
-            j = indices[k]
-            if lower_only and j > i:
-                break
-            rows[count], columns[count], entries[count] = i, j, signs[i] * d[i] * values[k] * d[j]
-            count += 1
-    return count
+def _list_pattern(
+    M: Csr, offsets: Indices, signs: Vector, symmetric: bool
+) -> tuple[Indices, Indices, Indices, Vector]:
+    """The rows and columns of the entries, the groups of variables that stay together, and the
+    signs that the pivots must have."""
+    n, room, extra = signs.size, M.values.size + signs.size, 0
+    for block in range(offsets.size - 1):
+        size = signed(offsets[block + 1] - offsets[block])
+        large = size > spectral.LARGEST_FULL_BLOCK
+        room, extra = room + (4 * size + 2 if large else size * size), extra + 2 * large
+    rows, columns = np.empty(room, np.uint32), np.empty(room, np.uint32)
+    groups, pivot_signs = np.empty(n + extra, np.int64), np.empty(n + extra)
+    for i in range(n + extra):
+        groups[i], pivot_signs[i] = 1, signs[i] if symmetric and i < n else 0.0
+    joined, extra = 0, n
+    for block in range(offsets.size - 1):
+        head, size = signed(offsets[block]), signed(offsets[block + 1] - offsets[block])
+        if size > spectral.LARGEST_FULL_BLOCK:
+            pivot_signs[extra], pivot_signs[extra + 1] = -pivot_signs[head], pivot_signs[head]
+            extra += 2
+        else:
+            groups[head - joined], joined = size, joined + size - 1
+    count = spectral.sparse_pattern(offsets, n, symmetric, rows, columns)
+    for i in range(n):
+        for k in range(M.pointers[i], M.pointers[i + 1]):
+            if M.columns[k] <= i or not symmetric:
+                rows[count], columns[count], count = i, M.columns[k], count + 1
+    return rows[:count], columns[:count], groups[: groups.size - joined], pivot_signs
+
+
+@kernel(borrows=True)
+def _list_values(M: Csr, signs: Vector, symmetric: bool, entries: Vector) -> None:
+    count = entries.size
+    for i in range(signs.size - 1, -1, -1):
+        for k in range(signed(M.pointers[i + 1]) - 1, signed(M.pointers[i]) - 1, -1):
+            if M.columns[k] <= i or not symmetric:
+                count -= 1
+                entries[count] = signs[i] * M.values[k]

@@ -1,87 +1,140 @@
 """The factorisation for a cone program with a dense A, by its Schur complement."""
 
+from typing import Any
+
 import numpy as np
 from scipy.linalg import blas
 
-from soccp_cli.base.arrays import Indices, Matrix, Vector
+from soccp_cli.base.arrays import Indices, Mask, Matrix, Vector
+from soccp_cli.base.compiled import kernel
 from soccp_cli.cones import spectral
-from soccp_cli.cones.cone import Cone
 from soccp_cli.kkt.factorisations import (
     FLOPS_PER_NANOSECOND,
     Factorisation,
     cholesky,
     cholesky_solve,
 )
+from soccp_cli.linalg.csr import Csr
 
 _LARGE = 0.25  # a cone's size, as a share of the order of S
 
 
 class Schur(Factorisation):
-    """For M = [0, −B; B', 0]: eliminate the first part, and factorise S = B'H₁⁻¹B + H₂.
+    """For M = [D, −B; B', C] with a diagonal D: eliminate the first part, whose variables `first`
+    marks, and factorise S = B'(D + H₁)⁻¹B + C + H₂. D must be zero on the cones.
 
-    Each part is given as its cone and its places in z. A large cone's share of S is a multiple of
-    a fixed matrix plus rank two, so that its rows of B are multiplied out only once.
+    A large cone's share of S is a multiple of a fixed matrix plus rank two, so that its rows of B
+    are multiplied out only once.
     """
 
-    def __init__(
-        self, B: Matrix, cone: Cone, first: tuple[Cone, Indices], second: tuple[Cone, Indices]
-    ) -> None:
-        (part, places), (self._second, self._second_at) = first, second
-        long, short = B.shape
-        large = part.sizes > max(_LARGE * short, spectral.LARGEST_FULL_BLOCK)
-        in_large = np.concatenate([np.zeros(part.free, bool), np.repeat(large, part.sizes)])
-        order = np.argsort(in_large, kind="stable")
-        self._B = B if (np.diff(order) > 0).all() else B[order]
-        self._first = Cone(np.concatenate([part.sizes[~large], part.sizes[large]]), part.free)
-        self._first_at = places[order]
-        self._blocks = np.searchsorted(cone.heads, self._first_at[self._first.heads])
-        self._second_blocks = np.searchsorted(cone.heads, self._second_at[self._second.heads])
-        self._small = self._first.offsets[: np.count_nonzero(~large) + 1]
-        self._scaled = np.empty((self._small[-1], short))
-        self._grams: dict[int, Matrix] = {}
-        self._S = np.zeros((short, short), order="F")
-        flops = short**2 * (len(self._scaled) + short / 3)
-        self.cost = flops / FLOPS_PER_NANOSECOND + 3.0 * long * short
+    def __init__(self, first: Mask, offsets: Indices) -> None:
+        short = first.size - int(np.count_nonzero(first))
+        sizes, owned = np.diff(offsets), first[offsets[:-1]]
+        large = owned & (sizes > max(_LARGE * short, spectral.LARGEST_FULL_BLOCK))
+        # Each part is sorted: diagonal entries, then small cones, then large ones.
+        kinds = np.zeros(first.size, np.int8)
+        kinds[offsets[0] : offsets[-1]] = np.repeat(1 + large, sizes)
+        order = np.argsort(kinds + np.int8(3) * ~first, kind="stable")
+        self._first_at, self._second_at = order[: first.size - short], order[first.size - short :]
+        self._first = _offsets(
+            self._first_at.size, np.concatenate([sizes[owned & ~large], sizes[large]])
+        )
+        self._second = _offsets(short, sizes[~owned])
+        self._small = self._first[: np.count_nonzero(owned & ~large) + 1]
+        flops = short**2 * (int(self._small[-1]) + short / 3)
+        self.cost = flops / FLOPS_PER_NANOSECOND + 3.0 * self._first_at.size * short
 
-    def prepare(self) -> None:
-        offsets = self._first.offsets
-        for block in range(self._small.size - 1, offsets.size - 1):
-            B = self._B[offsets[block] : offsets[block + 1]]
-            self._grams[block] = blas.dsyrk(1.0, B.T, lower=True)
+    def load(self, M: Csr) -> tuple[Any, Any]:
+        long, short = self._first_at.size, self._second_at.size
+        self._B, self._C, self._D = (
+            np.zeros((long, short)),
+            np.zeros((short, short)),
+            np.zeros(long),
+        )
+        _split(M, np.concatenate([self._first_at, self._second_at]), self._B, self._C, self._D)
+        self._has_C = bool(self._C.any())
+        self._scaled, self._S = (
+            np.empty((self._small[-1], short)),
+            np.zeros((short, short), order="F"),
+        )
+        self._grams = {
+            block: blas.dsyrk(1.0, self._rows_of(block).T, lower=True)
+            for block in range(self._small.size - 1, self._first.size - 1)
+        }
+        return self, self
 
-    def factor(self, axis: Vector, values: Matrix, shift: float) -> bool:
-        free, S = self._first.free, self._S
-        self._shift, self._axis = shift, axis[self._first_at]
-        self._inverse = 1.0 / (values[self._blocks] + shift)
+    def apply(self, x: Vector, out: Vector) -> None:
+        top, bottom = x[self._first_at], x[self._second_at]
+        below = self._C @ bottom if self._has_C else np.zeros(bottom.size)
+        _saddle_product(self._B, self._D, top, bottom, below)
+        out[self._first_at], out[self._second_at] = top, below
+
+    def factorise(self, axis: Vector, values: Vector, shift: float) -> bool:
+        S = self._S
+        self._axis, self._inverse = axis[self._first_at], 1.0 / (values[self._first_at] + self._D)
         if self._scaled.size:
-            root = np.sqrt(self._inverse)
-            np.multiply(self._B[:free], shift**-0.5, out=self._scaled[:free])
-            spectral.multiply_rows(self._small, self._axis, root, self._B, self._scaled)
+            spectral.multiply_rows(
+                self._small, self._axis, np.sqrt(self._inverse), self._B, self._scaled
+            )
             blas.dsyrk(1.0, self._scaled.T, c=S, lower=True, overwrite_c=True)
         else:
             S.fill(0.0)
-        for block in range(self._small.size - 1, self._first.sizes.size):
+        for block in self._grams:
             self._add_large(block)
-        second_axis, second_values = axis[self._second_at], values[self._second_blocks]
-        spectral.add_to_dense(self._second.offsets, second_axis, second_values, S.T)
-        S.T.flat[:: len(S) + 1] += shift
+        if self._has_C:
+            S += self._C.T
+        spectral.add_to_dense(self._second, axis[self._second_at], values[self._second_at], S.T)
         return cholesky(S)
 
+    def solve(self, rhs: Vector, out: Vector) -> None:
+        top = rhs[self._first_at]
+        y = cholesky_solve(self._S, rhs[self._second_at] - self._divided(top) @ self._B)
+        out[self._first_at], out[self._second_at] = self._divided(top + self._B @ y), y
+
+    def _rows_of(self, block: int) -> Matrix:
+        return self._B[self._first[block] : self._first[block + 1]]
+
     def _add_large(self, block: int) -> None:
-        head, end = self._first.offsets[block : block + 2]
-        B, S, (along, against, across) = self._B[head:end], self._S, self._inverse[block]
+        B, S, head = self._rows_of(block), self._S, self._first[block]
+        along, against, across = self._inverse[head : head + 3]
         blas.daxpy(self._grams[block].ravel("F"), S.ravel("F"), a=across)
-        tail = self._axis[head + 1 : end] @ B[1:]
+        tail = self._axis[head + 1 : head + len(B)] @ B[1:]
         for value, column in ((along, B[0] + tail), (against, B[0] - tail)):
             blas.dsyr(0.5 * (value - across), column, a=S, lower=True, overwrite_a=True)
 
-    def solve(self, rhs: Vector) -> Vector:
-        out, top = np.empty(rhs.size), rhs[self._first_at]
-        y = cholesky_solve(self._S, rhs[self._second_at] - self._divide(top.copy()) @ self._B)
-        out[self._first_at], out[self._second_at] = self._divide(top + self._B @ y), y
+    def _divided(self, x: Vector) -> Vector:
+        out = np.empty(x.size)
+        spectral.multiply(self._first, self._axis, self._inverse, x, out)
         return out
 
-    def _divide(self, x: Vector) -> Vector:
-        spectral.multiply(self._first.offsets, self._axis, self._inverse, x, x)
-        x[: self._first.free] /= self._shift
-        return x
+
+def _offsets(dim: int, sizes: Indices) -> Indices:
+    """Those of blocks that stand last among `dim` entries."""
+    return np.cumsum(np.append(dim - sizes.sum(), sizes)).astype(np.uint32)
+
+
+@kernel
+def _split(M: Csr, order: Indices, B: Matrix, C: Matrix, D: Vector) -> None:
+    place = np.empty(order.size, np.int64)
+    for i in range(order.size):
+        place[order[i]] = i - D.size
+    for i in range(order.size):
+        for k in range(M.pointers[order[i]], M.pointers[order[i] + 1]):
+            j = place[M.columns[k]]
+            if j >= 0 and i < D.size:
+                B[i, j] = -M.values[k]
+            elif j >= 0:
+                C[i - D.size, j] = M.values[k]
+            elif i < D.size:
+                D[i] = M.values[k]
+
+
+@kernel(reorder=True)
+def _saddle_product(B: Matrix, D: Vector, top: Vector, bottom: Vector, below: Vector) -> None:
+    """top = D·top − B·bottom and below += B'·top, in one pass over B."""
+    for i in range(D.size):
+        total, weight = 0.0, top[i]
+        for j in range(bottom.size):
+            total += B[i, j] * bottom[j]
+            below[j] += B[i, j] * weight
+        top[i] = D[i] * weight - total

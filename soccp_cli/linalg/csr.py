@@ -48,6 +48,11 @@ def to_scipy(A: Csr, columns: int) -> Matrix:
     return sparse.csr_array(arrays, shape=(A.pointers.size - 1, columns))
 
 
+def to_dense(A: Csr) -> Matrix:
+    """A square matrix as an array."""
+    return to_scipy(A, A.pointers.size - 1).toarray()
+
+
 def transposed(A: Csr, columns: int) -> Csr:
     out = allocate(columns, A.values.size)
     _transpose(*A, *out)

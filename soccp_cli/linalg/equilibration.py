@@ -17,6 +17,8 @@ from soccp_cli.cones.cone import Cone, project
 from soccp_cli.linalg.csr import Csr
 from soccp_cli.linalg.gram import Gram
 
+LEAST_SHARE_OF_Q = 1e-6
+"""Of its norm: the least unit of q, however little of it z = 0 violates."""
 _MAX_PASSES = 12
 _DIAGONAL_SLACK = 30.0  # how far an entry may exceed its cones' mean diagonals and leave them be
 _RUIZ_SLACK = 1.5
@@ -51,8 +53,8 @@ def equilibrate(M: Any, cone: Cone) -> Vector:
 def equilibrate_program(M: Csr, cone: Cone, signs: Vector) -> tuple[Vector, float]:
     """d for the M of a program, whose variables have the sign 1; and the largest entry of dPd."""
     d = np.empty(cone.dim)
-    _start_from_curvature(*M, signs, d)
-    return d, ruiz(*M, cone.offsets, d, np.empty(cone.dim), _MAX_PASSES)
+    start_from_curvature(*M, signs, d)
+    return d, ruiz(*M, cone.offsets, d, np.empty(cone.dim))
 
 
 def balanced(d: Vector, q: Vector, cone: Cone, signs: Vector, curvature: float) -> Vector:
@@ -155,7 +157,7 @@ def _dense_largest(M: Matrix, d: Vector, out: Vector) -> None:
 
 
 @kernel
-def _start_from_curvature(
+def start_from_curvature(
     pointers: Indices, columns: Indices, values: Vector, signs: Vector, d: Vector
 ) -> None:
     """One factor for x and its inverse for y, which undo the unit of a quadratic cost."""
@@ -177,7 +179,6 @@ def ruiz(
     offsets: Indices,
     d: Vector,
     largest: Vector,
-    passes: int,
 ) -> float:
     """Ruiz's passes from the given d, where |M| is symmetric. Returns the largest diagonal entry.
 
@@ -193,7 +194,7 @@ def ruiz(
             single[row] &= offsets[block + 1] - offsets[block] == 1
     for row in range(d.size):
         d[row] = 0.0 if single[row] else d[row]
-    for _ in range(passes):
+    for _ in range(_MAX_PASSES):
         for row in range(d.size):
             size = 0.0
             for k in range(pointers[row], pointers[row + 1]):
@@ -212,9 +213,8 @@ def ruiz(
         if single[row]:
             d[row] = 1.0 / (abs(values[pointers[row]]) * d[columns[pointers[row]]])
         for k in range(pointers[row], pointers[row + 1]):
-            if columns[k] >= row:
-                diagonal = max(diagonal, abs(values[k]) * d[row] ** 2 if columns[k] == row else 0.0)
-                break
+            if columns[k] == row:
+                diagonal = max(diagonal, abs(values[k]) * d[row] ** 2)
     return diagonal
 
 

@@ -41,10 +41,14 @@ class Operator(ABC):
 
     def magnitudes(self, x: Vector) -> Vector:
         """|M||x|, or where the entries are not at hand a lower bound on it."""
-        return estimated_magnitudes(self.apply, x)
+        return _estimated_magnitudes(self.apply, x)
+
+    def transposed_magnitudes(self, x: Vector) -> Vector:
+        """The same for M'."""
+        return _estimated_magnitudes(self.apply_transpose, x)
 
 
-def estimated_magnitudes(apply: Callable[[Vector, Vector], None], x: Vector) -> Vector:
+def _estimated_magnitudes(apply: Callable[[Vector, Vector], None], x: Vector) -> Vector:
     """A lower bound on |M||x|: the largest of a few products with x under random signs."""
     rng, out, largest = np.random.default_rng(0), np.empty(x.size), np.zeros(x.size)
     for _ in range(_SIGN_PROBES):
@@ -65,8 +69,8 @@ def operator(M: Any) -> Operator:
             return _Factored(M.N)
         M = M.explicit
     if not sparse.issparse(M):
-        return _Dense(M)
-    return _Dense(M.toarray()) if M.nnz * _SPARSE_COST > entries else Sparse(Csr(*csr_arrays(M)))
+        return Dense(M)
+    return Dense(M.toarray()) if M.nnz * _SPARSE_COST > entries else Sparse(Csr(*csr_arrays(M)))
 
 
 def explicit(M: Any) -> Matrix | None:
@@ -81,10 +85,12 @@ def is_symmetric(M: Matrix) -> bool:
     return _sparse_symmetric(*csr_arrays(M)) if sparse.issparse(M) else _dense_symmetric(M)
 
 
-class _Dense(Operator):
-    def __init__(self, M: Matrix) -> None:
+class Dense(Operator):
+    """A square array. Whether it is symmetric is tested, unless that is known."""
+
+    def __init__(self, M: Matrix, symmetric: bool | None = None) -> None:
         self._M = M
-        self._symmetric = is_symmetric(M)
+        self._symmetric = is_symmetric(M) if symmetric is None else symmetric
         self.cost = M.size / _SPARSE_COST * (0.5 if self._symmetric else 1.0)
 
     @property
@@ -145,6 +151,11 @@ class Sparse(Operator):
     def magnitudes(self, x: Vector) -> Vector:
         out = np.empty(x.size)
         csr_magnitudes(*self._arrays, x, out)
+        return out
+
+    def transposed_magnitudes(self, x: Vector) -> Vector:
+        (pointers, columns, values), out = self._arrays, np.empty(x.size)
+        csr_transposed_product(pointers, columns, np.abs(values), np.abs(x), out)
         return out
 
 

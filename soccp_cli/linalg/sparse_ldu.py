@@ -4,10 +4,13 @@ The pattern is analysed once and factorised many times. L and U' have unit diago
 layout of `supernodes.py`. For a symmetric matrix they are one array, and the work is halved.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from soccp_cli.base.arrays import Index, Indices, Vector
+from soccp_cli.base.arrays import Index, Indices, Matrix, Vector
 from soccp_cli.base.compiled import kernel
+from soccp_cli.base.records import record
 from soccp_cli.linalg.blas import at, gemm
 from soccp_cli.linalg.panels import STRIP, factor_panel, scale_rows
 from soccp_cli.linalg.supernodes import Supernodes, analyse
@@ -15,56 +18,69 @@ from soccp_cli.linalg.supernodes import Supernodes, analyse
 _BLAS_FROM = 1500  # width·height² of an update; below it the call costs more than it saves
 
 
-class SparseLDU:
-    """The factors of matrices with entries at (rows, columns), where repeats add up.
+@record
+class SparseLDU(NamedTuple):
+    """The factors. `sparse_ldu` makes them."""
 
-    A symmetric matrix lists each pair of mirrored entries once. `signs` are those that the pivots
-    must have, or 0 for either.
-    """
-
-    def __init__(
-        self, tree: Supernodes, rows: Indices, columns: Indices, signs: Vector, symmetric: bool
-    ) -> None:
-        n, size = signs.size, int(tree.panel_at[-1])
-        self._tree, self._symmetric = tree, symmetric
-        self._store = np.empty(size if symmetric else 2 * size)
-        self._lower, self._upper = self._store[:size], self._store[-size:]
-        self._slots = np.empty(rows.size, np.int64)
-        _find_slots(*tree, rows, columns, 0 if symmetric else size, self._slots)
-        self._links = np.empty(_link(*tree[1:6], np.empty(0, np.uint32)), np.uint32)
-        _link(*tree[1:6], self._links)
-        self._signs = np.empty(n)
-        self._signs[tree.position] = signs
-        self._pivots, self._x = np.empty(n), np.empty(n)
-        widest, tallest = int(np.diff(tree.first).max()), int(tree.below.max())
-        self._scaled, self._strip = np.empty(STRIP * widest), np.empty(STRIP * tallest + 1)
+    tree: Supernodes
+    symmetric: bool
+    slots: Indices
+    links: Indices
+    store: Vector
+    """The panels of L, and then those of U' if the matrix is not symmetric."""
+    vectors: Matrix
+    """The rows of the pivots, of their signs, and of scratch."""
+    scratch: Matrix
 
     def factor(self, values: Vector, least_pivot: float) -> None:
         """A pivot that rounding has made too small, or of the wrong sign, is replaced."""
-        self._store.fill(0.0)
-        _scatter(self._slots, values, self._store)
-        _, first, below, rows_at, rows, owner, panel_at = self._tree
+        _, first, below, rows_at, rows, owner, panel_at = self.tree
+        _scatter(self.slots, values, self.store)
         _factor(
-            first, below, rows_at, rows, owner, panel_at, self._links, self._lower, self._upper,
-            self._symmetric, self._pivots, self._signs, least_pivot, self._scaled, self._strip,
+            first, below, rows_at, rows, owner, panel_at, self.links, self.store, self.symmetric,
+            self.vectors[0], self.vectors[1], least_pivot, self.scratch[0], self.scratch[1],
         )  # fmt: skip
 
     def solve(self, rhs: Vector, out: Vector) -> None:
         """Solve with `rhs` padded by zeros, and return the leading entries of the solution."""
-        position, first, below, rows_at, rows, _, panel_at = self._tree
+        position, first, below, rows_at, rows, _, panel_at = self.tree
         _solve(
-            position, first, below, rows_at, rows, panel_at, self._lower, self._upper,
-            self._pivots, self._x, self._strip, rhs, out,
+            position, first, below, rows_at, rows, panel_at, self.store, self.vectors[0],
+            self.vectors[2], self.scratch[0], rhs, out,
         )  # fmt: skip
+
+
+def sparse_ldu(
+    tree: Supernodes, rows: Indices, columns: Indices, signs: Vector, symmetric: bool
+) -> SparseLDU:
+    """Room for the factors of matrices with entries at (rows, columns), where repeats add up.
+
+    A symmetric matrix lists each pair of mirrored entries once. `signs` are those that the pivots
+    must have, or 0 for either.
+    """
+    size, slots, vectors = (
+        int(tree.panel_at[-1]),
+        np.empty(rows.size, np.int64),
+        np.empty((3, signs.size)),
+    )
+    store = np.empty(size if symmetric else 2 * size)
+    _find_slots(*tree, rows, columns, 0 if symmetric else size, slots)
+    count, largest = _link(*tree[1:6], rows[:0])
+    links = np.empty(count, np.uint32)
+    _link(*tree[1:6], links)
+    vectors[1, tree.position] = signs
+    return SparseLDU(
+        tree, symmetric, slots, links, store, vectors, np.empty((2, STRIP * largest + 1))
+    )
 
 
 def is_positive_definite(n: int, rows: Indices, columns: Indices, values: Vector) -> bool:
     """Whether the symmetric matrix with this triangle has positive pivots only."""
     analysis = analyse(rows, columns, np.ones(n, np.int64), np.inf)
     assert analysis is not None
-    factors = SparseLDU(analysis[0], rows, columns, np.zeros(n), symmetric=True)
+    factors = sparse_ldu(analysis[0], rows, columns, np.zeros(n), symmetric=True)
     factors.factor(values, 0.0)
-    return bool((factors._pivots > 0.0).all())
+    return bool((factors.vectors[0] > 0.0).all())
 
 
 @kernel(inline=True)
@@ -91,7 +107,7 @@ def _row_in_panel(
     return width + low
 
 
-@kernel
+@kernel(borrows=True)
 def _find_slots(
     position: Indices,
     first: Indices,
@@ -115,16 +131,18 @@ def _find_slots(
         slots[k] += upper_at if i < j else 0
 
 
-@kernel
+@kernel(borrows=True)
 def _link(
     first: Indices, below: Indices, rows_at: Indices, rows: Indices, owner: Indices, links: Indices
-) -> int:
+) -> tuple[int, int]:
     """For each supernode and each later one that it updates, where its rows stand in that one.
 
-    Returns the length of the list, and with an empty `links` does no more than that.
+    Returns the length of the list and the longest side of a panel. With an empty `links` it does no
+    more than that.
     """
-    count = 0
+    count = largest = 0
     for s in range(below.size):
+        largest = max(largest, max(below[s], first[s + 1] - first[s]))
         shared, target = at(rows, rows_at[s]), np.int64(-1)
         for j in range(below[s]):
             if owner[shared[j]] != target:
@@ -134,17 +152,19 @@ def _link(
                     place = _row_in_panel(first, below, rows_at, rows, target, row, place + 1)
                     links[count + i - j] = place
                 count += below[s] - j
-    return count
+    return count, largest
 
 
-@kernel
+@kernel(borrows=True)
 def _scatter(slots: Indices, values: Vector, store: Vector) -> None:
     entries = at(store, 0)
+    for k in range(store.size):
+        entries[k] = 0.0
     for k in range(slots.size):
         entries[slots[k]] += values[k]
 
 
-@kernel(reorder=True)
+@kernel(reorder=True, borrows=True)
 def _factor(
     first: Indices,
     below: Indices,
@@ -153,8 +173,7 @@ def _factor(
     owner: Indices,
     panel_at: Indices,
     links: Indices,
-    lower: Vector,
-    upper: Vector,
+    store: Vector,
     symmetric: bool,
     pivots: Vector,
     signs: Vector,
@@ -163,6 +182,7 @@ def _factor(
     strip: Vector,
 ) -> None:
     """Factorise each panel, then subtract its update from the later ones, a strip at a time."""
+    lower, upper = at(store, 0), at(store, store.size - panel_at[-1])
     linked, DU, product = 0, at(scaled, 0), at(strip, 0)
     starts, heights, panels = at(first, 0), at(below, 0), at(panel_at, 0)
     for s in range(below.size):
@@ -205,7 +225,7 @@ def _factor(
             L, U, into = U, L, at(upper, 0)
 
 
-@kernel(reorder=True)
+@kernel(reorder=True, borrows=True)
 def _solve(
     position: Indices,
     first: Indices,
@@ -213,14 +233,14 @@ def _solve(
     rows_at: Indices,
     rows: Indices,
     panel_at: Indices,
-    lower: Vector,
-    upper: Vector,
+    store: Vector,
     pivots: Vector,
     permuted: Vector,
     scratch: Vector,
     rhs: Vector,
     out: Vector,
 ) -> None:
+    lower, upper = at(store, 0), at(store, store.size - panel_at[-1])
     x, gathered = at(permuted, 0), at(scratch, 0)
     starts, heights, panels = at(first, 0), at(below, 0), at(panel_at, 0)
     for i in range(position.size):

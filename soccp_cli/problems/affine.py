@@ -12,7 +12,8 @@ from scipy.sparse.linalg import LinearOperator
 from soccp_cli.base.arrays import Matrix, Vector, as_vector, require_shape, require_sound_operator
 from soccp_cli.base.errors import InputError, NotApplicableError
 from soccp_cli.cones.cone import Cone, norm
-from soccp_cli.linalg.equilibration import equilibrate
+from soccp_cli.linalg.csr import Csr, from_matrix
+from soccp_cli.linalg.equilibration import LEAST_SHARE_OF_Q, equilibrate
 from soccp_cli.linalg.gram import Gram
 from soccp_cli.linalg.operators import Operator, explicit, operator
 from soccp_cli.problems.accuracy import Checks, Proof
@@ -21,12 +22,12 @@ from soccp_cli.problems.certificates import checked_ray
 from soccp_cli.problems.problem import Problem
 from soccp_cli.problems.updating import Pattern, matrix_and_pattern, require_names, within_pattern
 
-_LEAST_SHARE_OF_Q = 1e-6
-
 
 class Affine(Problem):
     """M is a dense or CSR matrix, a `Gram` or a `LinearOperator`."""
 
+    signs: Vector | None = None
+    """Known signs that make diag(signs)·M symmetric."""
     pattern: Pattern | None = None
     """Where an update may put nonzeros, if M is sparse."""
 
@@ -78,6 +79,15 @@ class Affine(Problem):
         """M as it is kept. An update of the vectors leaves it the same object."""
         return self.M
 
+    @property
+    def is_matrix_free(self) -> bool:
+        return isinstance(self.storage, LinearOperator)
+
+    def compressed(self) -> Csr | None:
+        """M in compressed rows, or None if it is matrix-free."""
+        entries = explicit(self.M)
+        return None if entries is None else from_matrix(entries)
+
     def evaluate(self, z: Vector) -> Vector:
         return self.M @ z + self.q
 
@@ -118,7 +128,7 @@ class Normalised(Checks):
         q = d * problem.q
         at_zero = self._scaled_cone.residual_norm(np.zeros(q.size), q)
         # With q = 0 the solutions form a cone, and have no size but the user's own unit.
-        self.unit = max(at_zero, _LEAST_SHARE_OF_Q * norm(q)) or 1.0 / d.max()
+        self.unit = max(at_zero, LEAST_SHARE_OF_Q * norm(q)) or 1.0 / d.max()
 
     @cached_property
     def M(self) -> Operator:

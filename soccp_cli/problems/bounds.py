@@ -19,7 +19,7 @@ from soccp_cli.problems.problem import Problem
 from soccp_cli.problems.reduction import Reduction
 
 
-class BoundsAsRows(Reduction):
+class BoundsAsRows(Reduction[Problem]):
     """`earlier` is the reduction of the problem before an update, whose matrix may serve again."""
 
     def __init__(self, original: Problem, earlier: "BoundsAsRows | None" = None) -> None:

@@ -1,25 +1,31 @@
 """The check of a certificate of infeasibility: y in the cone, −M'y in the dual cone and q'y < 0.
 
 Then y'F(z) < 0 for every z in the cone. If −M'y misses the dual cone by δ, that still holds for
-‖z‖ < |q'y|/δ.
+‖z‖ < |q'y|/δ, and this radius must be large. It is measured in two ways, of which one must pass:
+on the normalised copy, and row by row against the terms that were summed, which no unit and no
+large bound elsewhere can alter.
 """
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from soccp_cli.base.arrays import Vector
 from soccp_cli.base.errors import NotApplicableError
 from soccp_cli.cones.cone import Cone, norm
-from soccp_cli.linalg.operators import Operator, estimated_magnitudes
+from soccp_cli.linalg.operators import Operator
 
-# A certificate must show that any feasible point is this many times the size of normalised data.
-CERTIFIED_RADIUS = 1e11
-_LEAST_DEPTH = 1e-5  # a −q'y that is enough where −M'y misses by rounding error alone
+# A certificate must show that any feasible point is this many times the size of the data; or the
+# second number, where −M'y misses by rounding error alone.
+CERTIFIED_RADIUS, _RADIUS_AT_ROUNDING = 1e11, 1e9
+_ROUNDING, _UNIT_ROUNDOFF = 1e-14, 1e-16
 # On a curved boundary, y can tilt by the square root of the rounding error and still seem inside.
 _LEAST_TILT = 1e-6
 _LEAST_VIOLATION = 1e-11  # of |q|'|y|: below this, rounding could have made q'y negative
+_ZERO = 1e-12  # of a unit of F: an entry of q below this may stand for 0, as it does for `solved`
 _CANCELLED = 1e-3
-_ROUNDING = 1e-14
 _NOISE_LEVELS = (0.0, 1e-12, 1e-10, 1e-8, 1e-6, 1e-4)
+_WORTH_CLEANING = 1e-7  # a larger miss, for the length of y, is not due to noise in y
 
 
 def checked_ray(
@@ -27,19 +33,43 @@ def checked_ray(
 ) -> Vector | None:
     """y in the cone and at unit length, if it passes. (dMd, dq/unit) is the normalised copy."""
     y = cone.project(y / np.abs(y).max())
-    violation = -(q @ y)
-    curved = cone.heads[cone.sizes > 2]
-    tangential = _LEAST_TILT * (cone.largest(q)[curved] @ y[curved])
-    if not violation > _LEAST_VIOLATION * (np.abs(q) @ np.abs(y)) + tangential:
+    if not q @ y < 0.0:
         return None
     try:
-        miss = norm(d * _miss(M, cone, y))
+        miss, length = norm(d * _miss(M, cone, y)), norm(y / d)
     except NotApplicableError:  # an operator without a transpose
         return None
-    length, depth = norm(y / d), violation / unit
-    is_exact = miss <= _ROUNDING * length and depth >= _LEAST_DEPTH * length
-    is_far = is_exact or miss * CERTIFIED_RADIUS <= depth
-    return y / norm(y) if is_far and _cancels(M, q, cone, d, y) else None
+    if not miss <= _WORTH_CLEANING * length:
+        return None
+    floors = _ZERO * np.minimum(1.0, unit / d)
+    depth = _violation(q, cone, floors, y) / unit
+    is_far = _is_far(miss / length, depth / length)
+    sizes = cone.largest(y / d)
+    for kept in _without_noise(y, sizes):
+        misses, terms = np.abs(_miss(M, cone, kept)), cone.largest(M.transposed_magnitudes(kept))
+        # A miss that is small only because entries of M are small proves nothing.
+        cancels = (misses <= _CANCELLED * terms + _ROUNDING * sizes.max() / d).all()
+        if is_far and cancels and q @ kept < 0.0:
+            return y / norm(y)
+        error = np.max(misses / terms, where=misses > 0.0, initial=0.0)
+        if _is_far(error, _violation(q, cone, floors, kept) / (cone.largest(q) @ np.abs(kept))):
+            return kept / norm(kept)
+    return None
+
+
+def _is_far(error: float, depth: float) -> bool:
+    if error <= _ROUNDING and depth >= _RADIUS_AT_ROUNDING * max(error, _UNIT_ROUNDOFF):
+        return True
+    return depth > 0.0 and depth >= CERTIFIED_RADIUS * error
+
+
+def _violation(q: Vector, cone: Cone, floors: Vector, y: Vector) -> float:
+    """−q'y, or 0 if rounding could explain that."""
+    violation, curved = -float(q @ y), cone.heads[cone.sizes > 2]
+    doubt = (_LEAST_VIOLATION * np.abs(q) + floors) @ np.abs(y)
+    if curved.size:
+        doubt += _LEAST_TILT * (cone.largest(q)[curved] @ y[curved])
+    return violation if violation > doubt else 0.0
 
 
 def _miss(M: Operator, cone: Cone, y: Vector) -> Vector:
@@ -49,17 +79,11 @@ def _miss(M: Operator, cone: Cone, y: Vector) -> Vector:
     return cone.project(product)
 
 
-def _cancels(M: Operator, q: Vector, cone: Cone, d: Vector, y: Vector) -> bool:
-    """Whether −M'y nears the dual cone by cancellation, and not because entries of M are small.
-
-    Each block's miss must be small beside the terms that were summed for it. Blocks of y that
-    should be zero spoil that, so y is tried again without those below rising levels.
-    """
-    sizes = cone.largest(y / d)
+def _without_noise(y: Vector, sizes: Vector) -> Iterator[Vector]:
+    """Blocks that should be zero spoil the tests, so y comes without those below rising levels."""
+    count = -1
     for level in _NOISE_LEVELS:
-        kept = np.where(sizes > level * sizes.max(), y, 0.0)
-        terms = cone.largest(estimated_magnitudes(M.apply_transpose, kept))
-        allowed = _CANCELLED * terms + _ROUNDING * sizes.max() / d
-        if q @ kept < 0.0 and (np.abs(_miss(M, cone, kept)) <= allowed).all():
-            return True
-    return False
+        kept = sizes > level * sizes.max()
+        former, count = count, int(np.count_nonzero(kept))
+        if count != former:
+            yield y * kept

@@ -57,8 +57,7 @@ class Program(Affine):
         self.x_at, self.y_at = slice(equal, equal + n), np.arange(m)
         self.y_at[equal:] += n
         self.cone = Cone.of(np.concatenate([variables.sizes, rows.sizes]), equal + variables.free)
-        self.signs = self.join(1.0, -1.0)
-        """diag(signs)·M is symmetric."""
+        self.signs: Vector = self.join(1.0, -1.0)
         self._set_matrices(A, P)
         self._set_vectors(c, b)
 
@@ -121,6 +120,9 @@ class Program(Affine):
 
     @property
     def storage(self) -> Csr:
+        return self.entries
+
+    def compressed(self) -> Csr:
         return self.entries
 
     @property

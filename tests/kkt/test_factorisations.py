@@ -12,62 +12,65 @@ from soccp_cli.cones import spectral
 from soccp_cli.cones.cone import Cone
 from soccp_cli.kkt.factorisations import Dense, Sparse
 from soccp_cli.kkt.schur import Schur
+from soccp_cli.kkt.system import new_system
+from soccp_cli.linalg.csr import from_matrix
 from soccp_cli.linalg.ordering import minimum_degree
+from soccp_cli.problems.compact import Bounds, Compact
 from soccp_cli.problems.program import Program
 from tests import oracle
 
 SIZES = st.lists(st.sampled_from([1, 2, 3, 3, 6, 7, 30]), min_size=1, max_size=25)
-SHIFT = 0.01
 
 
-def random_blocks(rng, cone):
+def random_blocks(rng, cone, lines=0):
     """The axis and values of a random H, and H built from its eigenvectors."""
-    axis = np.zeros(cone.dim)
-    values = np.sort(10 ** rng.uniform(-2, 2, (cone.sizes.size, 3)))[:, [2, 0, 1]].copy()
-    parts = [np.zeros((cone.free, cone.free))]
-    for block, row in zip(oracle.blocks(cone.sizes, cone.free), values, strict=True):
+    axis, values = np.zeros(cone.dim + lines), 10 ** rng.uniform(-2, 2, cone.dim + lines)
+    parts = [np.diag(values[: cone.free])]
+    for block in oracle.blocks(cone.sizes, cone.free):
         a = rng.standard_normal(block.stop - block.start - 1)
         if not a.size:
-            row[:] = row[0]
-            parts.append(row[0])
+            parts.append(values[block])
             continue
+        against, across, along = np.sort(10 ** rng.uniform(-2, 2, 3))
+        values[block] = [along, against] + [across] * (a.size - 1)
         axis[block][1:] = a = a / np.linalg.norm(a)
         pair = np.array([np.r_[1, a], np.r_[1, -a]]) / np.sqrt(2)
         rest = null_space(pair)
-        parts.append(pair.T * row[:2] @ pair + row[2] * rest @ rest.T)
-    return axis, values, block_diag(*parts)
+        parts.append(pair.T * [along, against] @ pair + across * rest @ rest.T)
+    return axis, values, block_diag(*parts, np.diag(values[cone.dim :]))
 
 
-def assert_solves(rng, factors, M, cone):
-    factors.prepare()
+def assert_solves(rng, factorisation, M, cone, lines=0):
+    operator, factors = factorisation.load(from_matrix(M))
     for _ in range(2):  # the second factorisation must not see the first
-        axis, values, H = random_blocks(rng, cone)
-        rhs = rng.standard_normal(cone.dim)
-        assert factors.factor(axis, values, SHIFT)
-        expected = np.linalg.solve(M + H + SHIFT * np.eye(cone.dim), rhs)
-        np.testing.assert_allclose(factors.solve(rhs), expected, atol=1e-8 * abs(expected).max())
+        axis, values, H = random_blocks(rng, cone, lines)
+        rhs, (x, product) = rng.standard_normal(len(M)), np.empty((2, len(M)))
+        assert factors.factorise(axis, values, 1e-9)
+        factors.solve(rhs, x)
+        operator.apply(rhs, product)
+        expected = np.linalg.solve(M + H, rhs)
+        np.testing.assert_allclose(x, expected, atol=1e-8 * abs(expected).max())
+        np.testing.assert_allclose(product, M @ rhs, atol=1e-10)
 
 
-@given(oracle.seeds, SIZES, oracle.frees)
-def test_a_product_with_h_is_that_of_its_eigendecomposition(seed, sizes, free):
+@given(oracle.seeds, SIZES, oracle.frees, oracle.frees)
+def test_a_product_with_h_is_that_of_its_eigendecomposition(seed, sizes, free, lines):
     rng, cone = np.random.default_rng(seed), Cone(sizes, free)
-    axis, values, H = random_blocks(rng, cone)
-    x, out = rng.standard_normal(cone.dim), np.empty(cone.dim)
+    axis, values, H = random_blocks(rng, cone, lines)
+    x, out = rng.standard_normal(axis.size), np.empty(axis.size)
     spectral.multiply(cone.offsets, axis, values, x, out)
-    np.testing.assert_allclose(out, np.r_[x[:free], (H @ x)[free:]], atol=1e-11)
+    np.testing.assert_allclose(out, H @ x, atol=1e-11)
 
 
 @pytest.mark.parametrize("symmetric", [True, False])
 @given(oracle.seeds, SIZES, oracle.frees, st.sampled_from([0.0, 0.01, 0.05, 0.5]))
 def test_dense_and_sparse_factors_solve_the_system(symmetric, seed, sizes, free, density):
     rng, cone = np.random.default_rng(seed), Cone(sizes, free)
-    n = cone.dim
+    n = cone.dim + 2
     N, S = rng.standard_normal((2, n, n)) * (rng.random((2, n, n)) < density)
-    M, d = N @ N.T + (0 if symmetric else S - S.T), rng.uniform(0.5, 2, n)
-    signs = np.ones(n) if symmetric else None
-    scaled = d[:, None] * M * d
-    assert_solves(rng, Dense(M, d, cone, symmetric), scaled, cone)
-    assert_solves(rng, Sparse(sparse.csr_array(M), d, cone, signs, math.inf), scaled, cone)
+    M, signs = N @ N.T + (0 if symmetric else S - S.T), np.ones(n) if symmetric else None
+    assert_solves(rng, Dense(n, cone.offsets, symmetric), M, cone, 2)
+    assert_solves(rng, Sparse(from_matrix(M), cone.offsets, signs, math.inf), M, cone, 2)
 
 
 @given(oracle.seeds, SIZES, SIZES, oracle.frees, oracle.frees, st.sampled_from([0.03, 1.0]))
@@ -76,13 +79,30 @@ def test_a_program_is_solved_in_full_and_by_its_schur_complement(
 ):
     rng, x, y = np.random.default_rng(seed), Cone(x_sizes, x_free), Cone(y_sizes, y_free)
     A = rng.standard_normal((y.dim, x.dim)) * (rng.random((y.dim, x.dim)) < density)
-    program = Program(np.zeros(x.dim), A, np.zeros(y.dim), x, y)
-    cone, M = program.cone, program.M.toarray()
-    in_full = Sparse(program.M, np.ones(cone.dim), cone, program.join(1, -1), math.inf)
-    x_part, y_part = (x, np.arange(cone.dim)[program.x_at]), (y, program.y_at)
-    assert_solves(rng, in_full, M, cone)
-    assert_solves(rng, Schur(A.T.copy(), cone, x_part, y_part), M, cone)
-    assert_solves(rng, Schur(-A, cone, y_part, x_part), M, cone)
+    P = np.diag(rng.random(x.dim) * (np.arange(x.dim) < x.free))
+    program = Program(np.zeros(x.dim), A, np.zeros(y.dim), x, y, from_matrix(P))
+    cone, M, signs = program.cone, program.M.toarray(), program.signs
+    assert_solves(rng, Sparse(program.entries, cone.offsets, signs, math.inf), M, cone)
+    assert_solves(rng, Schur(signs > 0, cone.offsets), M, cone)
+    assert_solves(rng, Schur(signs < 0, cone.offsets), M, cone)
+
+
+@given(oracle.seeds, SIZES, st.integers(0, 5))
+def test_bounds_on_the_diagonal_give_the_solution_of_bounds_as_rows(seed, sizes, count):
+    rng, inner = np.random.default_rng(seed), Cone(sizes, 3)
+    n, bounds = inner.dim, Bounds(rng.integers(0, 3, count, np.uint32), rng.standard_normal(count))
+    S, E = rng.standard_normal((n, n)), np.eye(n)[bounds.at] * bounds.slopes[:, None]
+    M, cone = np.eye(n) + S - S.T, Cone([*sizes] + [1] * count, 3)
+    problem = Compact(from_matrix(M), bounds, np.zeros(cone.dim), cone, inner.offsets, None, False)
+    system = new_system(problem, Sparse(problem.M, inner.offsets, None, math.inf))
+    system.restart()
+    system.vectors[0], system.vectors[1], H = random_blocks(rng, inner, count)
+    rhs, found = rng.standard_normal(cone.dim), np.empty((3, cone.dim))
+    assert system.refactor(0.0)
+    system.solve_within(rhs, 1e-13, found)
+    whole = np.block([[M, -E.T], [E, np.zeros((count, count))]])
+    np.testing.assert_allclose(found[0], np.linalg.solve(whole + H, rhs), atol=1e-10)
+    np.testing.assert_allclose(found[1], whole @ found[0], atol=1e-10)
 
 
 def grid_laplacian(side):
@@ -103,7 +123,7 @@ def test_the_ordering_leaves_no_more_fill_than_superlus():
 def test_an_analysis_gives_up_beyond_its_budget():
     A = grid_laplacian(12)
     n = A.shape[0]
-    arguments = A, np.ones(n), Cone([1] * n), np.ones(n)
+    arguments = from_matrix(A), np.zeros(1, np.uint32), np.ones(n)
     cost = Sparse(*arguments, math.inf).cost
     assert Sparse(*arguments, cost).cost == cost
     assert Sparse(*arguments, cost / 100).cost == math.inf

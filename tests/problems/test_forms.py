@@ -85,7 +85,7 @@ def test_the_optimality_conditions_of_a_program_solve_its_problem(seed, cones, f
     z = program.embed(x, None, y)
     value = program.evaluate(z)
     assert program.residual(z, value) <= 1e-14
-    assert_allclose(np.hstack(program.present(z, value)), np.r_[x, s, y, c @ x], atol=1e-13)
+    assert_allclose(np.hstack(program.present(z, value)[:4]), np.r_[x, s, y, c @ x], atol=1e-13)
 
 
 def test_two_maps_with_the_identity_are_the_standard_form():

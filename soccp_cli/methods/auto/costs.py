@@ -8,61 +8,94 @@ import math
 
 import numpy as np
 
-from soccp_cli.base.arrays import Matrix
 from soccp_cli.cones.spectral import LARGEST_FULL_BLOCK
-from soccp_cli.kkt.factorisations import Factorisation
-from soccp_cli.linalg.operators import explicit
-from soccp_cli.methods.auto.structure import DENSE_FROM, factorisation
-from soccp_cli.methods.auto.workspace import AffineWorkspace
+from soccp_cli.driver.run import Run
+from soccp_cli.kkt.choice import DENSE_FROM
+from soccp_cli.linalg.csr import Csr, from_matrix
+from soccp_cli.methods.auto.setup import Setup, Strategy
+from soccp_cli.problems.affine import Affine
+from soccp_cli.problems.compact import Compact
+from soccp_cli.problems.reduction import Chain
 
 _PER_NONZERO = 0.4
 _CALLS = 4e3  # Python's share of a first-order iteration
-_STEPS = 14  # of the interior-point phase, each with these products, passes over z, and calls:
-_STEP_PRODUCTS, _STEP_PASSES, _STEP_CALLS = 5, 250, 1e5
+_STEPS = 14  # of the interior-point phase, each with these products and passes over z:
+_STEP_PRODUCTS, _STEP_PASSES = 5, 250
+_SET_UP = 3e5  # Python's share of presolve, scaling and analysis
 _AT_STAKE = 400.0  # per edge of the graph, to pay for analysing it
-_DEAREST = 3e11  # a factorisation beyond this would not fit in memory either
+_LOOK_AHEAD = 4.0  # an analysis goes on to this multiple of what could be afforded now
+_MOST_COST = 3e11  # a factorisation beyond this would not fit in memory either
 _LARGEST_TO_FORM = 4000  # variables of a matrix-free M that may be turned into a dense one
 
 
-class Rival:
-    """The interior-point phase. Its factorisation is analysed only once that may pay."""
+class CostModel:
+    """Reduces and analyses the problem, but only once that may pay. `product` counts nonzeros."""
 
-    def __init__(self, space: AffineWorkspace) -> None:
-        self._space, self._analysed_up_to = space, 0.0
-        self.M: Matrix = None
-        self.factors: Factorisation | None = None
+    def __init__(self, run: Run, problem: Affine, setup: Setup, product: float) -> None:
+        self._run, self._problem, self._setup, self._product = run, problem, setup, product
+        self._analysed_up_to, self._cost = 0.0, math.inf
+        self.entries: Csr | None = None
+        """M, if it is matrix-free and has been formed."""
+        self.reductions: Chain[Compact] | None = None
 
-    def beats(self, iterations: float, products: int, passes: float) -> bool:
-        """Whether it should cost less than so many iterations with these products and passes."""
-        space = self._space
-        n, product = space.cone.dim, space.M.cost
-        budget = iterations * (_PER_NONZERO * (products * product + passes * n) + _CALLS)
-        overhead = _PER_NONZERO * (_STEP_PRODUCTS * product + _STEP_PASSES * n) + _STEP_CALLS
-        allowed = min(budget / _STEPS - overhead, _DEAREST)
-        unknown = self.factors is None and allowed > self._analysed_up_to
-        if unknown and budget > _AT_STAKE * self._edges() and self._find_entries(budget):
-            self._analysed_up_to = min(4.0 * allowed, _DEAREST)
-            factors = factorisation(space, self.M, self._analysed_up_to)
-            self.factors = factors if factors.cost <= _DEAREST else None
-        return self.factors is not None and self.factors.cost <= allowed
+    @property
+    def can_factorise(self) -> bool:
+        return self._cost <= _MOST_COST
+
+    def rule_out(self) -> None:
+        """Never favour a factorisation again."""
+        self._analysed_up_to = self._cost = math.inf
+
+    def favours_factorising(
+        self, iterations: float, products: int = 1, passes: float = 0.0
+    ) -> bool:
+        """Whether that should cost less than so many iterations with these products and passes."""
+        n, product = self._problem.cone.dim, self._product
+        budget = iterations * (_PER_NONZERO * (products * product + passes * n) + _CALLS) - _SET_UP
+        overhead = _PER_NONZERO * (_STEP_PRODUCTS * product + _STEP_PASSES * n)
+        allowed = min(budget / _STEPS - overhead, _MOST_COST)
+        if self._cost == math.inf and allowed > self._analysed_up_to and self._reduce(budget):
+            assert self.reductions is not None
+            self._analysed_up_to, reduced = (
+                min(_LOOK_AHEAD * allowed, _MOST_COST),
+                self.reductions.problem,
+            )
+            self._cost = self._setup.cost(reduced, self._analysed_up_to) if reduced.q.size else 0.0
+        return self._cost <= allowed
+
+    def _reduce(self, budget: float) -> bool:
+        """Whether there are reductions, or the budget allows for making them now."""
+        if self.reductions is None:
+            if budget < _AT_STAKE * self._product and budget < _AT_STAKE * self._edges():
+                return False
+            if self._problem.is_matrix_free and not self._form(budget):
+                return False
+            run = self._run
+            self._setup.take(self._problem, self.entries)
+            self.reductions = self._setup.reductions(
+                Strategy.USUAL, None, run.start if run.warm else None
+            )
+        return True
 
     def _edges(self) -> float:
-        """Roughly those that an analysis would meet, with each small cone as one node."""
-        cone, nonzeros = self._space.cone, self._space.M.cost
+        """Roughly those that an analysis would meet, with each small cone as one node.
+
+        A dense M has none, and counts with the work of copying it.
+        """
+        cone, nonzeros = self._problem.cone, self._product
         if nonzeros > DENSE_FROM * cone.dim**2:
-            return 0.0
+            return _STEPS * cone.dim**2 * (1.0 + cone.dim / 105.0) / _AT_STAKE
         small = cone.sizes[cone.sizes <= LARGEST_FULL_BLOCK]
         return nonzeros * (1.0 - (small.sum() - small.size) / cone.dim) ** 2
 
-    def _find_entries(self, budget: float) -> bool:
+    def _form(self, budget: float) -> bool:
         """A small matrix-free M is formed column by column, if the budget allows for that twice."""
-        space, n = self._space, self._space.cone.dim
-        if self.M is None:
-            self.M = explicit(space.problem.M)
-        forming = n * (_PER_NONZERO * space.M.cost + _CALLS) if n <= _LARGEST_TO_FORM else math.inf
-        if self.M is None and 2.0 * forming < budget:
-            columns = np.empty((n, n))
-            for unit, column in zip(np.eye(n), columns, strict=True):
-                space.apply(unit, column)
-            self.M = np.ascontiguousarray(columns.T)
-        return self.M is not None
+        run, n = self._run, self._problem.cone.dim
+        if n > _LARGEST_TO_FORM or budget < 2.0 * n * (_PER_NONZERO * self._product + _CALLS):
+            return False
+        columns = np.empty((n, n))
+        for unit, column in zip(np.eye(n), columns, strict=True):
+            run.M.apply(unit, column)
+        run.nf += n
+        self.entries = from_matrix(np.ascontiguousarray(columns.T))
+        return True

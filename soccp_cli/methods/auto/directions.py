@@ -1,7 +1,7 @@
 """The search directions of the interior-point phase.
 
-An ordinary step is Newton's for w = Mz + q, z∘w = μe. It does badly where the solution is far away
-or absent, and there the homogeneous model of Andersen and Ye takes over:
+An ordinary step is Newton's for w = F(z), z∘w = μe. It does badly where the solution is far away or
+absent, and there the homogeneous model of Andersen and Ye takes over:
 
     w = Mz + τq,    κ = −z'Mz/τ − q'z,    z∘w = μe,    τκ = μ.
 
@@ -11,114 +11,186 @@ times a second that the predictor and the correctors share.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from soccp_cli.base.arrays import Matrix, Vector
+from soccp_cli.base.compiled import kernel
+from soccp_cli.base.records import record, scalars
 from soccp_cli.cones import nesterov_todd as nt
 from soccp_cli.cones import spectral
-from soccp_cli.cones.cone import Cone, dot
-from soccp_cli.methods.auto.system import System
+from soccp_cli.cones.cone import dot
+from soccp_cli.kkt.system import System
+from soccp_cli.linalg.vectors import add, assign, combine, times
 
+TO_BOUNDARY = 0.99
+"""The share of the way to the boundary that a step may go."""
 _LOOSE = 100.0  # the predictor only aims the correctors, so its solve may be this much poorer
+_PER_TAU = 2  # the slot of the step that dτ multiplies. The other two take turns.
+
+_State = scalars(
+    mu=float, gap=float, kappa=float, stiffness=float, count=int, correctors=int, chosen=int,
+    longest=float, d_tau=float, d_kappa=float,
+)  # fmt: skip
 
 
-class Step(NamedTuple):
-    dz: Vector
-    dw: Vector
-    """These two are scaled by W and its inverse, and serve to choose the step's length."""
-    difference: Vector
-    total: Vector
-    """dz − dw and W²dz + dw, unscaled, for the point divided by τ. They serve to take the step."""
-    longest: float
-    error: float
-    d_tau: float = 0.0
-    d_kappa: float = 0.0
+@record
+class Directions(NamedTuple):
+    """The Newton equations at one point after another. κ is 0 for ordinary steps.
 
+    A step has four rows. The first two are dz and dw scaled by W and its inverse, and serve to
+    choose its length. The others are dz − dw and W²dz + dw, unscaled, and serve to take it.
+    """
 
-class Directions:
-    """The Newton equations at one point after another. `kappa` is 0 for ordinary steps."""
+    system: System
+    vectors: Matrix
+    """The rows W, W·V, λ, det λ, the residual F − w divided by W, and two of scratch."""
+    steps: Matrix
+    found: Matrix
+    state: Any
 
-    def __init__(self, cone: Cone, system: System) -> None:
-        n, self._count = cone.dim, cone.sizes.size
-        self._offsets, self._free, self._system = cone.offsets, cone.free, system
-        self._axis, self._W = np.zeros(n), np.empty((self._count, 3))
-        self._lam, self._dets = np.zeros(n), np.empty(self._count)
-        self.factorised = False
-        """Whether the system already has the factors for the next point."""
+    def move_to(self, z: Vector, w: Vector, kappa: float, factorised: bool) -> bool:
+        """False if rounding has made the point or the matrix unusable.
 
-    def move_to(self, z: Vector, w: Vector, kappa: float, miss: Vector, tolerance: float) -> bool:
-        """`miss` is Mz + q − w. False if rounding has made the point or the matrix unusable."""
-        if not nt.scale(self._offsets, z, w, self._axis, self._W, self._lam, self._dets):
+        With `factorised`, the system already has the factors for this point.
+        """
+        system, state, (W, WV, lam, dets, _, _, _) = self.system, self.state, self.vectors
+        if not nt.scale(system.offsets, z, w, system.vectors[0], W, lam, dets):
             return False
-        self._H = self._W * self._W
-        if not (self.factorised or self._system.factor(self._axis, self._H)):
+        _square(W, system.offsets[0], system.vectors[1])
+        if not (factorised or system.refactor(0.0)):
             return False
-        self.factorised = False
-        self._kappa, self._miss, self._tolerance = kappa, miss, tolerance
-        self._WV, self._gap = self._W * self._system.V, dot(self._lam, self._lam) + kappa
-        self.mu = self._gap / (self._count + (kappa > 0.0))
-        if kappa:
-            self._per_tau = self._ordinary(-2.0 * self._lam, 1.0, tolerance)
-            self._scaled_miss = self._times(1.0 / self._W, miss)
-            self._stiffness = max(self._gap - dot(self._scaled_miss, self._per_tau.dz), kappa)
+        times(WV, W, system.vectors[2])
+        state.kappa, state.gap = kappa, dot(lam, lam) + kappa
+        state.mu = state.gap / (state.count + (kappa > 0.0))
         return True
 
-    def predictor(self) -> Step:
-        return self._step(-self._lam, -self._kappa, 1.0, _LOOSE * self._tolerance)
+    def find(self, residual: Vector, tolerance: float) -> None:
+        """Choose Mehrotra's step at a point with F − w = `residual`.
 
-    def corrector(self, step: Step, sigma: float) -> Step:
-        """The step to the gap sigma·mu, with the second-order terms of an earlier step."""
-        total, target = np.zeros(self._lam.size), sigma * self.mu
-        nt.aim(self._offsets, self._lam, self._dets, step.dz, step.dw, target, total)
-        last = target - self._kappa - step.d_tau * step.d_kappa
-        return self._step(total, last, 1.0 - sigma, self._tolerance)
+        The corrector is repeated while the step does not shrink, since the natural residual depends
+        on all of z∘w, and the gap only on its heads.
+        """
+        state, (_, _, lam, dets, _, total, _) = self.state, self.vectors
+        sigma, state.chosen, state.d_tau, state.d_kappa = 0.0, 1, 0.0, 0.0
+        for turn in range(-1 if state.kappa else 0, 1 + state.correctors):
+            old, slot = self.steps[state.chosen], _PER_TAU if turn < 0 else 1 - state.chosen
+            if turn <= 0:
+                assign(total, turn - 1.0, lam)
+            else:
+                nt.corrector_right_side(
+                    self.system.offsets, lam, dets, old[0], old[1], sigma * state.mu, total
+                )
+            step = self.steps[slot]
+            self._ordinary(residual, 1.0 - sigma, tolerance * (1.0 if turn else _LOOSE), step)
+            if turn < 0:
+                self._stiffen(residual)
+                continue
+            d_tau, d_kappa = self._homogeneous(sigma, step) if state.kappa else (0.0, 0.0)
+            fastest = nt.speed_to_boundary(self.system.offsets, lam, dets, step[0], step[1])
+            fastest = max(fastest, max(-d_tau, -d_kappa / state.kappa) if state.kappa else 0.0)
+            longest = 1.0 / fastest if fastest else math.inf
+            if turn > 1 and not longest >= min(state.longest, 1.0 / TO_BOUNDARY):
+                break
+            state.chosen, state.longest, state.d_tau, state.d_kappa = slot, longest, d_tau, d_kappa
+            if turn == 0:
+                sigma = min(max(self.centrality(min(1.0, longest))[0] / state.mu, 0.0), 1.0) ** 3
 
-    def centrality(self, step: Step, length: float) -> tuple[float, float]:
-        """The mean gap after a part of a step, and the least of any cone."""
-        gap, least = nt.gaps(self._offsets, self._lam, step.dz, step.dw, length)
-        if not self._kappa:
-            return gap / self._count, least
-        last = (1.0 + length * step.d_tau) * (self._kappa + length * step.d_kappa)
-        return (gap + last) / (self._count + 1), min(least, last)
+    def centrality(self, length: float) -> tuple[float, float]:
+        """The mean gap after a part of the chosen step, and the least of any cone."""
+        state, step = self.state, self.steps[self.state.chosen]
+        gap, least = nt.gaps(self.system.offsets, self.vectors[2], step[0], step[1], length)
+        if not state.kappa:
+            return gap / state.count, least
+        last = (1.0 + length * state.d_tau) * (state.kappa + length * state.d_kappa)
+        return (gap + last) / (state.count + 1), min(least, last)
 
-    def unscale(self, step: Step) -> tuple[Vector, Vector]:
-        """dz and dw. Going by V = (I + W²)⁻¹ keeps W from magnifying any error."""
-        V = self._system.V
-        dz = self._times(V, step.total + step.difference)
-        dw = self._times(V, step.total) - self._times(self._H * V, step.difference)
-        dw[: self._free] = 0.0
-        return dz, dw
+    def unscale(self, dz: Vector, dw: Vector) -> None:
+        """The chosen step. Going by V = (I + W²)⁻¹ keeps W from magnifying any error."""
+        offsets, (axis, H, V, _, _, _) = self.system.offsets, self.system.vectors
+        (_, _, difference, total), HV, scratch = (
+            self.steps[self.state.chosen],
+            self.vectors[5],
+            self.vectors[6],
+        )
+        combine(scratch, total, 1.0, difference)
+        spectral.multiply(offsets, axis, V, scratch, dz)
+        spectral.multiply(offsets, axis, V, total, dw)
+        times(HV, H, V)
+        spectral.multiply(offsets, axis, HV, difference, scratch)
+        add(dw, -1.0, scratch)
+        assign(dw[: offsets[0]], 0.0, H)
 
-    def _step(self, total: Vector, last: float, share: float, tolerance: float) -> Step:
-        """The step with dz + dw = total and dκ + κ·dτ = last that removes a share of the miss."""
-        step, fastest = self._ordinary(total, share, tolerance), 0.0
-        if self._kappa:
-            # The equation for κ, less z' times those for w: no large terms cancel in this form.
-            push = share * self._gap + dot(self._scaled_miss, step.dz) + dot(self._lam, total)
-            d_tau, other = (push + last) / self._stiffness, self._per_tau
-            d_kappa, dz = last - self._kappa * d_tau, step.dz + d_tau * (other.dz + self._lam)
-            step = Step(
-                dz, total - dz, step.difference + d_tau * other.difference,
-                step.total + d_tau * other.total, 0.0, step.error + abs(d_tau) * other.error,
-                d_tau, d_kappa,
-            )  # fmt: skip
-            fastest = max(-d_tau, -d_kappa / self._kappa)
-        for part in (step.dz, step.dw):
-            fastest = max(fastest, nt.speed_to_boundary(self._offsets, self._lam, self._dets, part))
-        return step._replace(longest=1.0 / fastest if fastest else math.inf)
+    def _ordinary(self, residual: Vector, share: float, tolerance: float, step: Matrix) -> None:
+        """The step whose scaled parts have the total that is set, and remove a share of F − w."""
+        system, (W, WV, _, _, _, total, scratch), (dz, dw, difference, unscaled) = (
+            self.system,
+            self.vectors,
+            step,
+        )
+        spectral.multiply(system.offsets, system.vectors[0], W, total, unscaled)
+        combine(scratch, unscaled, -share, residual)
+        system.solve_within(scratch, tolerance, self.found)
+        _separate(system.offsets[0], self.found, share, residual, unscaled, difference, scratch)
+        spectral.multiply(system.offsets, system.vectors[0], WV, scratch, dz)
+        combine(dw, total, -1.0, dz)
 
-    def _ordinary(self, total: Vector, share: float, tolerance: float) -> Step:
-        unscaled = self._times(self._W, total)
-        removed = share * self._miss
-        difference, M_dz, error = self._system.solve(unscaled - removed, tolerance)
-        M_dz += removed
-        difference[self._free :] -= M_dz[self._free :]
-        dz = self._times(self._WV, unscaled + difference)
-        return Step(dz, total - dz, difference, unscaled, 0.0, error)
+    def _stiffen(self, residual: Vector) -> None:
+        """The coefficient of dτ in the equation for κ."""
+        state, (W, _, _, _, scaled, _, inverse) = self.state, self.vectors
+        _invert(W, inverse)
+        spectral.multiply(self.system.offsets, self.system.vectors[0], inverse, residual, scaled)
+        state.stiffness = max(state.gap - dot(scaled, self.steps[_PER_TAU, 0]), state.kappa)
 
-    def _times(self, values: Matrix, x: Vector) -> Vector:
-        out = np.empty(x.size)
-        spectral.multiply(self._offsets, self._axis, values, x, out)
-        return out
+    def _homogeneous(self, sigma: float, step: Matrix) -> tuple[float, float]:
+        """Add the part of τ to an ordinary step. Returns dτ and dκ."""
+        state, (_, _, lam, _, scaled, total, _), other = (
+            self.state,
+            self.vectors,
+            self.steps[_PER_TAU],
+        )
+        last = sigma * state.mu - state.kappa - state.d_tau * state.d_kappa
+        # The equation for κ, less z' times those for w: no large terms cancel in this form.
+        push = (1.0 - sigma) * state.gap + dot(scaled, step[0]) + dot(lam, total)
+        d_tau = (push + last) / state.stiffness
+        for row in (0, 2, 3):
+            add(step[row], d_tau, other[row])
+        add(step[0], d_tau, lam)
+        combine(step[1], total, -1.0, step[0])
+        return d_tau, last - state.kappa * d_tau
+
+
+def new_directions(system: System, count: int, correctors: int) -> Directions:
+    """For a cone of `count` blocks."""
+    dim, state = system.vectors.shape[1], _State(count=count, correctors=correctors)
+    return Directions(system, np.zeros((7, dim)), np.empty((3, 4, dim)), np.empty((3, dim)), state)
+
+
+@kernel(borrows=True)
+def _square(W: Vector, free: int, H: Vector) -> None:
+    for i in range(H.size):
+        H[i] = W[i] * W[i] if i >= free else 0.0
+
+
+@kernel(borrows=True)
+def _invert(W: Vector, out: Vector) -> None:
+    for i in range(out.size):
+        out[i] = 1.0 / W[i]
+
+
+@kernel(borrows=True)
+def _separate(
+    free: int,
+    found: Matrix,
+    share: float,
+    residual: Vector,
+    total: Vector,
+    difference: Vector,
+    both: Vector,
+) -> None:
+    """dz − dw from the solve, and its sum with the total."""
+    x, Mx = found[0], found[1]
+    for i in range(x.size):
+        difference[i] = x[i] - (Mx[i] + share * residual[i] if i >= free else 0.0)
+        both[i] = total[i] + difference[i]

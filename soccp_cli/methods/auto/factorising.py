@@ -1,48 +1,145 @@
 """How the interior-point phase, the Newton phase and the search for a certificate take turns."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Generator, Iterator
 
-from soccp_cli.driver.solver import Iterate
-from soccp_cli.methods.auto.interior import Path
+import numpy as np
+
+from soccp_cli.base.arrays import Mask, Vector
+from soccp_cli.driver.empty_rows import certificate_from
+from soccp_cli.driver.run import Run
+from soccp_cli.driver.solver import Candidate, Iterate
+from soccp_cli.methods.auto import interior
+from soccp_cli.methods.auto.interior import COLD, GO_ON, WARM, Limits, Path
 from soccp_cli.methods.auto.polish import polish
-from soccp_cli.methods.auto.rays import doubt_of_ray, sharpen_by_newton
-from soccp_cli.methods.auto.system import System
-from soccp_cli.methods.auto.workspace import AffineWorkspace
+from soccp_cli.methods.auto.rays import sharpen_by_newton
+from soccp_cli.methods.auto.reduced import Reduced, WrongGuessError
+from soccp_cli.methods.auto.setup import Setup, Strategy
+from soccp_cli.problems.compact import Compact
+from soccp_cli.problems.loose_rows import LooseRows
+from soccp_cli.problems.reduction import Chain
 
+_GUESSES = 4  # at the loose rows, under one scaling
 _FIRST_WEIGHT = 1e-6  # of Newton's proximal term, from a point that is nearly a solution
-_NEWTON_BELOW, _RAY_BELOW, _LAST_RAY_BELOW = 1e-5, 1e-4, 1e-2
+# The residual below which Newton's method may try to finish a slow path, and its fall before the
+# next try.
+_NEWTON_BELOW, _NEWTON_AGAIN = 1e-5, 0.03
+# The same for the error of z as a certificate; and the error that is worth a last try.
+_RAY_BELOW, _RAY_AGAIN, _LAST_RAY_BELOW = 1e-4, 0.01, 1e-2
 _PATIENCE_MEANWHILE, _PATIENCE_AT_THE_END = 3, 25
+_BETWEEN_PAUSES = 2e7  # nanoseconds of factorisations, after which the driver looks at its limits
 
 
-def factorise(space: AffineWorkspace, system: System, warm: bool) -> Iterator[Iterate]:
-    """A path from the warm start if there is one, a path from a cold start, then Newton."""
-    if space.cone.sizes.size:
-        if warm:
-            yield from _follow(space, system, Path.warm(space, system))
-            system.reset()
-        if (path := Path.cold(space, system)) is not None:
-            yield from _follow(space, system, path)
-            system.reset()
-    yield from polish(space, system, _FIRST_WEIGHT, _PATIENCE_AT_THE_END)
+def factorise(
+    run: Run, setup: Setup, start: Vector | None, first: Chain[Compact] | None = None
+) -> Generator[Iterate, None, Reduced | None]:
+    """Try each strategy in turn, and return the last workspace. `first` is the usual reduction."""
+    binding: Mask | None = None
+    space = None
+    for strategy in Strategy:
+        for _ in range(_GUESSES):
+            reductions, first = first or setup.reductions(strategy, binding, start), None
+            try:
+                if not reductions.problem.q.size:
+                    yield from _nothing_left(run, reductions)
+                    break
+                cost = setup.cost(reductions.problem, pivoting=strategy is Strategy.WHOLE)
+                path = setup.path(reductions.problem)
+                space = Reduced(run, reductions, path.directions.system)
+                yield from solve_reduced(space, path, start, cost)
+                space.require_loose_rows_hold(space.z)
+                break
+            except WrongGuessError as wrong:
+                binding = wrong.rows if binding is None else binding | wrong.rows
+        start = None
+    return space
 
 
-def _follow(space: AffineWorkspace, system: System, path: Path) -> Iterator[Iterate]:
+def _nothing_left(run: Run, reductions: Chain[Compact]) -> Iterator[Iterate]:
+    run.enter("presolve")
+    z, last = np.empty(0), reductions.links[-1]
+    if isinstance(last, LooseRows) and (rows := last.broken_by(z)).any():
+        raise WrongGuessError(rows)
+    yield Candidate(reductions.back(z))
+
+
+def solve_reduced(
+    space: Reduced, path: Path, start: Vector | None, cost: float
+) -> Iterator[Iterate]:
+    """A path from the start if that beats zero, a path from a cold start, then Newton's method."""
+    problem, zero = space.problem, space.z
+    space.remember(zero, space.F)
+    if start is not None:
+        z = space.reductions.forward(start)
+        space.remember(z, space.evaluate(z))
+    elif (y := certificate_from(_empty_rows(problem), problem.q, problem.cone)) is not None:
+        space.run.enter("empty-rows")
+        space.try_certificate(y)
+    if space.residual <= space.target:
+        space.run.enter("presolve")
+        yield from space.offer(space.z, space.F, space.residual, int(space.z is zero))
+    if not problem.cone.sizes.size:
+        yield from _solve_equations(space)
+    else:
+        if space.z is not zero:
+            yield from follow(space, path, WARM, cost)
+        yield from follow(space, path, COLD, cost)
+    space.system.restart()
+    yield from polish(space, _FIRST_WEIGHT, _PATIENCE_AT_THE_END)
+
+
+def _empty_rows(problem: Compact) -> Mask:
+    empty, pointers = np.zeros(problem.q.size, bool), problem.M.pointers
+    np.equal(pointers[1:], pointers[:-1], out=empty[: problem.order])
+    empty[problem.bounds.at] = False
+    return empty
+
+
+def _solve_equations(space: Reduced) -> Iterator[Iterate]:
+    """With no cone the problem is Mz + q = 0. If that has no solution, z runs off along a proof."""
+    system, found = space.system, np.empty((3, space.q.size))
+    space.run.enter("newton")
+    system.restart()
+    system.vectors[1] = 0.0
+    if not system.refactor(0.0):
+        return
+    former = math.inf
+    while space.residual < 0.5 * former:
+        former = space.residual
+        system.solve_within(space.F, 0.01 * space.target, found)
+        z = space.z - found[0]
+        F = space.evaluate(z)
+        yield from space.offer(z, F, space.remember(z, F))
+    yield from sharpen_by_newton(space, -space.F, _PATIENCE_MEANWHILE)
+
+
+def follow(space: Reduced, path: Path, start: int, cost: float) -> Iterator[Iterate]:
     """The path's iterates. Now and then Newton's method tries to finish what it has begun.
 
     Without strict complementarity the path's residual falls only like √μ, and rounding can stop it
     short of the target.
     """
-    ray_below, newton_below, former = _RAY_BELOW, _NEWTON_BELOW, 1.0
-    for _ in path.steps():
-        space.run.enter("interior-point")
-        yield space.iterate(path.z, path.F)
-        if (doubt := doubt_of_ray(space, path.z, path.F)) < ray_below:
-            yield from sharpen_by_newton(space, system, path.z, _PATIENCE_MEANWHILE)
-            ray_below = 0.01 * doubt
-        in_two_steps = path.residual * min(path.residual / former, 1.0) ** 2
-        if path.residual < newton_below and in_two_steps > space.target:
-            yield from polish(space, system, _FIRST_WEIGHT, patience=1)
-            newton_below = 0.03 * path.residual
-        former = path.residual or former
-    if doubt_of_ray(space, path.z, path.F) < _LAST_RAY_BELOW:
-        yield from sharpen_by_newton(space, system, path.z, _PATIENCE_AT_THE_END)
+    run, (q, z, _, F, _, _, _, best, at_best) = space.run, path.vectors
+    ray_below, newton_below, event = _RAY_BELOW, _NEWTON_BELOW, interior.PAUSED
+    at_once = 1 if run.watched else 1 + int(_BETWEEN_PAUSES / (1.0 + cost))
+    q[:], best[:], at_best[:], path.state["best"] = space.q, space.z, space.F, space.residual
+    while event != interior.STUCK:
+        run.enter("interior-point")
+        limits = Limits(
+            min(at_once, run.max_iterations - run.iterations), space.target, newton_below, ray_below
+        )
+        (event, steps, residual, ray_error), start = interior.follow(path, start, limits), GO_ON
+        if event == interior.ACCURATE:
+            yield from space.offer(z, F, residual, steps)
+        if path.state["best"] < space.residual:
+            space.remember(best.copy(), at_best.copy())
+        if event != interior.ACCURATE and steps:
+            yield from space.offer(z if run.watched else space.z, F, math.inf, steps)
+        if event == interior.SLOW_NEAR_SOLUTION:
+            yield from polish(space, _FIRST_WEIGHT, patience=1)
+            newton_below = _NEWTON_AGAIN * residual
+        elif event == interior.ON_A_RAY:
+            yield from sharpen_by_newton(space, z, _PATIENCE_MEANWHILE)
+            ray_below = _RAY_AGAIN * ray_error
+    if ray_error < _LAST_RAY_BELOW:
+        yield from sharpen_by_newton(space, z, _PATIENCE_AT_THE_END)

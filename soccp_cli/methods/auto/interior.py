@@ -1,121 +1,220 @@
-"""The interior-point phase: Mehrotra's predictor and corrector, with Nesterov-Todd scaling."""
+"""The interior-point phase: Mehrotra's predictor and corrector, with Nesterov-Todd scaling.
+
+It follows the central path of a monotone affine problem. On a sparse factorisation `follow` is one
+kernel, which takes steps until something happens that its caller must look at.
+"""
 
 import math
-from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from soccp_cli.base.arrays import Vector
+from soccp_cli.base.arrays import Matrix, Vector
+from soccp_cli.base.compiled import kernel
+from soccp_cli.base.records import record, scalars
 from soccp_cli.cones import nesterov_todd as nt
-from soccp_cli.cones.cone import dot, norm
-from soccp_cli.methods.auto.directions import Directions, Step
-from soccp_cli.methods.auto.system import System
-from soccp_cli.methods.auto.workspace import AffineWorkspace
+from soccp_cli.cones.cone import dot, natural_residual
+from soccp_cli.kkt.factorisations import SparseFactors
+from soccp_cli.kkt.system import System
+from soccp_cli.linalg.vectors import add, assign, combine
+from soccp_cli.methods.auto.directions import TO_BOUNDARY, Directions, new_directions
 
-_TO_BOUNDARY = 0.99
+PAUSED, ACCURATE, SLOW_NEAR_SOLUTION, ON_A_RAY, STUCK = range(5)
+"""Why `follow` returns."""
+GO_ON, COLD, WARM = range(3)
+"""Where it begins."""
+
 _LEAST_SHARE = 0.05  # of the mean gap, that a step must leave to every cone
 _BACK_OFF, _MAX_BACK_OFFS = 0.9, 30
-_CORRECTORS = 3
-_SOLVE_ERROR = 0.3  # allowed to a linear solve, as a share of what the point itself misses by
-# The homogeneous model takes over when a step leaves this share of Mz + q − w, unless that is
-# already small, and until it has fallen tenfold.
-_SLOW, _NEARLY_FEASIBLE = 0.7, 1e-6
+_SOLVE_ERROR = 0.3  # allowed to a linear solve, as a share of the point's own error
+_COLD_GAP = 8.0  # the first gap, in squares of the least-squares point
+# The homogeneous model takes over when a step leaves this share of F − w, unless that is already
+# small, and until it has fallen by the last factor.
+_SLOW, _NEARLY_FEASIBLE, _RECOVERED = 0.7, 1e-6, 0.1
+_FREE = 1.0
+_GAIN = 0.9  # a step that leaves more than this of both the residual and the gap is idle
 _PATIENCE, _MAX_STEPS = 4, 150
+_ESCAPING = 1.5  # a growth of z that shows it to be running off, which is progress too
 _GAP_AT_ROUNDING = 1e-15
+_GAP_NEAR_ROUNDING, _SETBACK = 1e-12, 10.0  # below that gap, this rise of the residual is the end
+
+_State = scalars(
+    residual=float, former=float, best=float, infeasibility=float, ray_error=float, mu=float,
+    share=float, kappa=float, homogeneous_above=float, factorised=bool,
+    steps=int, idle=int, record=float, least_mu=float, farthest=float,
+)  # fmt: skip
 
 
-class Path:
-    """The iterates z and w, from the central point that has z − w = v and the mean gap mu."""
+class Limits(NamedTuple):
+    """When `follow` returns: after so many steps, or below one of these levels."""
 
-    def __init__(self, space: AffineWorkspace, system: System, v: Vector, mu: float) -> None:
-        cone = space.cone
-        self._space, self._directions = space, Directions(cone, system)
-        self.z, self._w = np.empty(cone.dim), np.empty(cone.dim)
-        nt.split(cone.offsets, v, mu, self.z, self._w)
-        self.F, self.residual = space.evaluate(self.z), math.inf
-        self._miss = self.F - self._w
-        self._mu, self._share = mu, 1.0
-        self._kappa = self._homogeneous_above = 0.0
+    steps: int
+    residual: float
+    slow_residual: float
+    """One from which two more steps would not reach `residual`."""
+    ray_error: float
 
-    @staticmethod
-    def cold(space: AffineWorkspace, system: System) -> "Path | None":
-        """From a multiple of e that is as large as the fit of w = Mz + q by least squares.
 
-        That fit has the same matrix, M + I, as the first step.
-        """
-        cone = space.cone
-        if not system.factor(np.zeros(cone.dim), np.ones((cone.sizes.size, 3))):
-            return None
-        v = system.solve(-space.q, math.inf)[0]
-        mu = max(8.0 * dot(v[cone.free :], v[cone.free :]) / cone.sizes.size, 1.0 / cone.dim)
-        v[cone.free :] = 0.0
-        path = Path(space, system, v, mu)
-        path._directions.factorised = True
-        return path
+@record
+class Path(NamedTuple):
+    directions: Directions
+    vectors: Matrix
+    """The rows q, z, w, F, F − w, dz, dw, and the z and F of the best point."""
+    state: Any
 
-    @staticmethod
-    def warm(space: AffineWorkspace, system: System) -> "Path":
-        """From the best point, moved inside the cones as far as its residual warrants."""
-        v = space.z - space.F
-        v[: space.cone.free] = space.z[: space.cone.free]
-        return Path(space, system, v, space.residual**2 / space.cone.sizes.size)
-
-    def steps(self) -> Iterator[None]:
-        """Pause after each step. End once they neither near a solution nor run off to infinity."""
-        idle, best, least_mu, farthest = 0, math.inf, self._mu, norm(self.z)
-        for _ in range(_MAX_STEPS):
-            if idle == _PATIENCE or not self._advance():
-                return
-            yield
-            if norm(self.z) > 1.5 * farthest:
-                best, least_mu, farthest = math.inf, math.inf, norm(self.z)
-            if self.residual > 10.0 * best and self._mu < 1e3 * _GAP_AT_ROUNDING:
-                return
-            gains = self.residual < 0.9 * best or _GAP_AT_ROUNDING < self._mu < 0.9 * least_mu
-            idle = 0 if gains else idle + 1
-            if gains:
-                best, least_mu = min(best, self.residual), min(least_mu, self._mu)
-
-    def _advance(self) -> bool:
-        space, directions, miss = self._space, self._directions, norm(self._miss)
-        tolerance = _SOLVE_ERROR * max(min(self.residual, miss + self._mu), 0.1 * space.target)
-        if not directions.move_to(self.z, self._w, self._kappa, self._miss, tolerance):
-            return False
-        step = _corrected(directions)
-        length = min(1.0, _TO_BOUNDARY * step.longest) / _BACK_OFF
-        for _ in range(_MAX_BACK_OFFS):
-            length *= _BACK_OFF
-            mu, least = directions.centrality(step, length)
-            if least >= min(_LEAST_SHARE, 0.5 * self._share) * mu:
+    def follow(self, start: int, limits: Limits) -> tuple[int, int, float, float]:
+        """Why it returns, the steps that it took, the residual, and the error of z as a ray."""
+        state, event, taken = self.state, PAUSED, 0
+        if start != GO_ON and not self._begin(start):
+            event = STUCK
+        while event == PAUSED and taken < limits.steps:
+            if (
+                state.idle >= _PATIENCE
+                or state.steps >= _MAX_STEPS
+                or not self._advance(limits.residual)
+            ):
+                event = STUCK
                 break
-        dz, dw = directions.unscale(step)
-        tau = 1.0 + length * step.d_tau
-        if not (mu > 0.0 and tau > 0.0 and math.isfinite(dot(dz, dz))):
-            return False
-        self.z, self._w = self.z + length / tau * dz, self._w + length / tau * dw
-        self._mu, self._share = mu / tau / tau, least / mu
-        self._kappa = (self._kappa + length * step.d_kappa) / tau
-        self.F = space.evaluate(self.z)
-        self.residual, self._miss = space.remember(self.z, self.F), self.F - self._w
-        self._choose_model(miss, norm(self._miss))
+            taken += 1
+            self._review()
+            in_two_steps = state.residual * min(state.residual / state.former, 1.0) ** 2
+            state.former = state.residual or state.former
+            if state.residual <= limits.residual:
+                event = ACCURATE
+            elif state.ray_error < limits.ray_error:
+                event = ON_A_RAY
+            elif state.residual < limits.slow_residual and in_two_steps > limits.residual:
+                event = SLOW_NEAR_SOLUTION
+        return event, taken, state.residual, state.ray_error
+
+    def _begin(self, start: int) -> bool:
+        """A cold start is a multiple of e as large as the fit of w = Mz + q by least squares. That
+        fit has the same matrix, M + I, as the first step. A warm start is the best point, moved
+        inside the cones as far as its residual warrants."""
+        system, state, count = self.directions.system, self.state, self.directions.state.count
+        (q, z, w, _, _, v, _, best, at_best), free = self.vectors, system.offsets[0]
+        system.restart()
+        if start == COLD:
+            _identity_on_cones(free, system.vectors[0], system.vectors[1])
+            if not system.refactor(0.0):
+                return False
+            assign(z, -1.0, q)
+            system.solve_within(z, math.inf, self.directions.found)
+            fit = self.directions.found[0]
+            mu = max(
+                _COLD_GAP * dot(fit[free:], fit[free:]) / count,
+                (1.0 + _FREE * dot(fit, fit)) / q.size,
+            )
+            assign(v, 0.0, q)
+            assign(v[:free], 1.0, fit)
+        else:
+            mu = state.best**2 / count
+            combine(v, best, -1.0, at_best)
+            assign(v[:free], 1.0, best)
+        nt.split(system.offsets, v, mu, z, w)
+        self._evaluate()
+        state.mu, state.share, state.kappa, state.homogeneous_above = mu, 1.0, 0.0, 0.0
+        state.residual, state.former, state.ray_error = math.inf, 1.0, math.inf
+        state.steps, state.idle, state.factorised = 0, 0, start == COLD
+        state.record, state.least_mu, state.farthest = math.inf, mu, math.sqrt(dot(z, z))
         return True
 
-    def _choose_model(self, before: float, miss: float) -> None:
-        if not self._kappa and miss > max(_SLOW * before, _NEARLY_FEASIBLE):
-            self._kappa, self._homogeneous_above = self._mu, 0.1 * miss
-        elif miss < self._homogeneous_above:
-            self._kappa = 0.0
+    def _advance(self, target: float) -> bool:
+        directions, state, (_, z, w, _, miss, dz, dw, _, _) = (
+            self.directions,
+            self.state,
+            self.vectors,
+        )
+        before = state.infeasibility
+        tolerance = _SOLVE_ERROR * max(min(state.residual, before + state.mu), 0.1 * target)
+        if not directions.move_to(z, w, state.kappa, state.factorised):
+            return False
+        directions.find(miss, tolerance)
+        length, mu, least = min(1.0, TO_BOUNDARY * directions.state.longest) / _BACK_OFF, 0.0, 0.0
+        for _ in range(_MAX_BACK_OFFS):
+            length *= _BACK_OFF
+            mu, least = directions.centrality(length)
+            if least >= min(_LEAST_SHARE, 0.5 * state.share) * mu:
+                break
+        directions.unscale(dz, dw)
+        tau = 1.0 + length * directions.state.d_tau
+        if not (mu > 0.0 and tau > 0.0 and dot(dz, dz) < math.inf):
+            return False
+        add(z, length / tau, dz)
+        add(w, length / tau, dw)
+        state.mu, state.share, state.factorised = mu / tau / tau, least / mu, False
+        state.kappa = (state.kappa + length * directions.state.d_kappa) / tau
+        self._evaluate()
+        state.idle -= _NEARLY_FEASIBLE < state.infeasibility < _GAIN * before
+        if not state.kappa and state.infeasibility > max(_SLOW * before, _NEARLY_FEASIBLE):
+            state.kappa, state.homogeneous_above = state.mu, _RECOVERED * state.infeasibility
+        elif state.infeasibility < state.homogeneous_above:
+            state.kappa = 0.0
+        return True
+
+    def _evaluate(self) -> None:
+        q, z, w, F, miss, _, _, _, _ = self.vectors
+        self.directions.system.apply(z, F)
+        add(F, 1.0, q)
+        combine(miss, F, -1.0, w)
+        self.state.infeasibility = math.sqrt(dot(miss, miss))
+
+    def _review(self) -> None:
+        """Measure the new point, keep it if it is the best, and count idle steps."""
+        state, (q, z, _, F, _, error, Mz, best, at_best) = self.state, self.vectors
+        offsets, length = self.directions.system.offsets, math.sqrt(dot(z, z))
+        natural_residual(offsets, z, F, error)
+        state.residual, state.ray_error, state.steps = (
+            math.sqrt(dot(error, error)),
+            math.inf,
+            state.steps + 1,
+        )
+        if state.residual < state.best:
+            state.best = state.residual
+            assign(best, 1.0, z)
+            assign(at_best, 1.0, F)
+        violation = -dot(q, z)
+        if violation > 1.0:  # a certificate solves the problem with q = 0, and has q'z < 0
+            combine(Mz, F, -1.0, q)
+            natural_residual(offsets, z, Mz, error)
+            miss = math.sqrt(dot(error, error))
+            state.ray_error = miss / length if miss < violation else math.inf
+        if length > _ESCAPING * state.farthest:
+            state.record, state.least_mu, state.farthest = math.inf, math.inf, length
+        if state.residual > _SETBACK * state.record and state.mu < _GAP_NEAR_ROUNDING:
+            state.idle = _PATIENCE
+        elif (
+            state.residual < _GAIN * state.record
+            or _GAP_AT_ROUNDING < state.mu < _GAIN * state.least_mu
+        ):
+            state.idle = 0
+            state.record, state.least_mu = (
+                min(state.record, state.residual),
+                min(state.least_mu, state.mu),
+            )
+        else:
+            state.idle += 1
 
 
-def _corrected(directions: Directions) -> Step:
-    """The corrector is repeated while the step does not shrink, since the residual depends on all
-    of z∘w, and the gap only on its heads."""
-    step = directions.predictor()
-    gap = directions.centrality(step, min(1.0, step.longest))[0]
-    sigma = min(max(gap / directions.mu, 0.0), 1.0) ** 3
-    for done in range(_CORRECTORS):
-        corrected = directions.corrector(step, sigma)
-        if done and not corrected.longest >= min(step.longest, 1.0 / _TO_BOUNDARY):
-            break
-        step = corrected
-    return step
+def new_path(system: System, count: int, correctors: int) -> Path:
+    """For a cone of `count` blocks. The caller fills in q and the best point."""
+    directions = new_directions(system, count, correctors)
+    return Path(directions, np.empty((9, system.vectors.shape[1])), _State())
+
+
+def follow(path: Path, start: int, limits: Limits) -> tuple[int, int, float, float]:
+    """`Path.follow`, compiled if its factorisation can be."""
+    if isinstance(path.directions.system.factors, SparseFactors):
+        return _follow(path, start, limits)
+    return path.follow(start, limits)
+
+
+@kernel(borrows=True)
+def _follow(path: Path, start: int, limits: Limits) -> tuple[int, int, float, float]:
+    return path.follow(start, limits)
+
+
+@kernel(borrows=True)
+def _identity_on_cones(free: int, axis: Vector, H: Vector) -> None:
+    for i in range(H.size):
+        axis[i], H[i] = 0.0, 1.0 if i >= free else 0.0

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from soccp_cli.base.arrays import Vector
-from soccp_cli.cones.cone import norm
+from soccp_cli.cones.cone import Cone, norm
 from soccp_cli.driver.result import Status
 from soccp_cli.driver.run import Run
 from soccp_cli.driver.solver import Halt, Iterate
@@ -14,18 +14,45 @@ from soccp_cli.problems.affine import Affine, Normalised
 _SECANT_STEP = 1e-3
 
 
-class Workspace:
+class BestPoint:
+    """A normalised problem, and the best point found on it so far, as `z`, `F` and `residual`.
+
+    `q` is F at z = 0, and `target` the residual below which the driver may well accept a point.
+    """
+
+    def __init__(self, run: Run, cone: Cone, q: Vector, target: float) -> None:
+        self.run, self.cone, self.q, self.target = run, cone, q, target
+        self.z, self.F, self.residual = np.zeros(q.size), q, math.inf
+
+    def product(self, z: Vector) -> Vector:
+        """M·z, if the problem is affine."""
+        raise NotImplementedError
+
+    def evaluate(self, z: Vector) -> Vector:
+        F = self.product(z)
+        F += self.q
+        return F
+
+    def remember(self, z: Vector, F: Vector) -> float:
+        """The residual of a point, which is kept if it is the best. The arrays must not change."""
+        residual = self.cone.residual_norm(z, F)
+        if residual < self.residual:
+            self.z, self.F, self.residual = z, F, residual
+        return residual if math.isfinite(residual) else math.inf
+
+    def try_certificate(self, direction: Vector) -> None:
+        """End the solve if a direction here proves that no point is feasible."""
+
+
+class Workspace(BestPoint):
     """The problem with z in units of `z_unit` and F in units of `F_unit`, so that F has a slope of
-    about 1; and the best point found on it so far, as `z`, `F` and `residual`."""
+    about 1."""
 
     def __init__(self, run: Run, z_unit: Vector, F_unit: Vector, constant: Vector) -> None:
-        self.run, self.cone = run, run.cone
+        super().__init__(run, run.cone, constant / F_unit, run.tol)
         self.z_unit, self.F_unit = z_unit, F_unit
         self.constant = constant
         """F is `apply` plus this, both in the problem's own units."""
-        self.z, self.F, self.residual = np.zeros(z_unit.size), constant / F_unit, math.inf
-        self.target = run.tol
-        """The residual here below which the driver may well accept a point."""
 
     @staticmethod
     def around_start(run: Run) -> "Workspace":
@@ -44,36 +71,28 @@ class Workspace:
     def apply(self, z: Vector, out: Vector) -> None:
         out[:] = self.run.F(z)
 
-    def remember(self, z: Vector, F: Vector) -> float:
-        """The residual of a point, which is kept if it is the best. The arrays must not change."""
-        residual = self.cone.residual_norm(z, F)
-        if residual < self.residual:
-            self.z, self.F, self.residual = z, F, residual
-        return residual if math.isfinite(residual) else math.inf
-
     def iterate(self, z: Vector, F: Vector, steps: int = 1) -> Iterate:
         """A point as the driver takes it."""
         return Iterate(z * self.z_unit, F * self.F_unit, steps=steps)
 
-    def try_certificate(self, direction: Vector) -> None:
-        """End the solve if a direction here proves that no point is feasible."""
-
 
 class AffineWorkspace(Workspace):
-    """The problem (dMd, dq/unit), whose residual at z = 0 is about 1."""
+    """The problem (dMd, dq/unit), whose residual at z = 0 is about 1; or that with q = 0."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, *, without_q: bool = False) -> None:
         normal = run.checks
         assert isinstance(normal, Normalised)
-        self._normal, self.d = normal, normal.d
+        self.d = normal.d
         self.problem: Affine = normal.problem
-        super().__init__(run, self.d * normal.unit, normal.unit / self.d, self.problem.q)
-        self.q, self.target = self.F, 2.0 * run.tol
+        q = np.zeros(self.d.size) if without_q else self.problem.q
+        super().__init__(run, self.d * normal.unit, normal.unit / self.d, q)
+        self.target = 2.0 * run.tol
         self.seems_infeasible = False
         self.M = M = run.M
         probe, out = self.problem.q, np.empty(self.q.size)
         self._products = run.work.declare(lambda: M.apply(probe, out))
-        self.remember(self.z, self.F)
+        if not without_q:
+            self.remember(self.z, self.F)
 
     def apply(self, z: Vector, out: Vector) -> None:
         self.M.apply(z, out)
@@ -86,12 +105,7 @@ class AffineWorkspace(Workspace):
         out *= self.d
         return out
 
-    def evaluate(self, z: Vector) -> Vector:
-        F = self.product(z)
-        F += self.q
-        return F
-
     def try_certificate(self, direction: Vector) -> None:
         y = direction * self.d
-        if self._normal.proof(y) is not None:
+        if self.q.any() and self.run.termination.proof(y) is not None:
             raise Halt(Status.INFEASIBLE, certificate=y)

@@ -1,0 +1,63 @@
+"""The choice of a factorisation by the structure of M."""
+
+import math
+
+import numpy as np
+
+from soccp_cli.base.arrays import Indices, Vector, signed
+from soccp_cli.base.compiled import kernel
+from soccp_cli.kkt.factorisations import Dense, Factorisation, Sparse
+from soccp_cli.kkt.schur import Schur
+from soccp_cli.linalg.csr import Csr
+from soccp_cli.problems.compact import Compact
+from soccp_cli.problems.program import DENSE_FROM as DENSE_ROWS_FROM
+
+DENSE_FROM = 0.05
+"""The share of nonzeros in M from which its factor is as good as full."""
+# A step on LAPACK is driven from Python, and a sparse one is compiled. Below these sizes Python's
+# share outweighs what LAPACK gains.
+_LEAST_DENSE_ORDER, _LEAST_DENSE_ROWS = 150, 15_000
+_LARGEST_TO_PIVOT = 500
+
+
+def factorisation(
+    problem: Compact, max_cost: float = math.inf, *, pivoting: bool = False
+) -> Factorisation:
+    """The kind that suits the structure. A sparse one is not analysed beyond `max_cost`.
+
+    With `pivoting`, a small problem gets the one that needs no definite matrix.
+    """
+    M, n, offsets = problem.M, problem.order, problem.curved
+    if pivoting and 0 < n <= _LARGEST_TO_PIVOT:
+        return Dense(n, offsets, symmetric=False)
+    signs = None if problem.signs is None else problem.signs[:n]
+    if M.values.size >= _LEAST_DENSE_ORDER**2 * DENSE_FROM:
+        if signs is not None and signs.min() < signs.max():
+            return _schur(M, offsets, signs) or Sparse(M, offsets, signs, max_cost)
+        if n > _LEAST_DENSE_ORDER and M.values.size > DENSE_FROM * n * n:
+            return Dense(n, offsets, symmetric=signs is not None)
+    return Sparse(M, offsets, signs, max_cost)
+
+
+def _schur(M: Csr, offsets: Indices, signs: Vector) -> Schur | None:
+    """Eliminate the longer of x and y, or else y, which leaves the dual or the primal system."""
+    x = signs > 0.0
+    columns, rows = int(np.count_nonzero(x)), int(np.count_nonzero(~x))
+    in_A, is_separable = _survey(M, offsets, signs)
+    if in_A < max(DENSE_ROWS_FROM * rows * columns, _LEAST_DENSE_ROWS):
+        return None
+    return Schur(x if is_separable and columns >= rows else ~x, offsets)
+
+
+@kernel(borrows=True)
+def _survey(M: Csr, offsets: Indices, signs: Vector) -> tuple[int, bool]:
+    """The nonzeros of A; and whether P is diagonal, and zero on the cones."""
+    in_A, is_separable = 0, True
+    for i in range(signs.size):
+        if signs[i] < 0.0:
+            in_A += signed(M.pointers[i + 1] - M.pointers[i])
+            continue
+        for k in range(M.pointers[i], M.pointers[i + 1]):
+            if signs[M.columns[k]] > 0.0:
+                is_separable &= M.columns[k] == i and not offsets[0] <= i < offsets[-1]
+    return in_A, is_separable

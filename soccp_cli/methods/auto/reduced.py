@@ -1,0 +1,122 @@
+"""The reduced problem on which auto's factorising phases work, and the way back to the driver."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from soccp_cli.base.arrays import Indices, Mask, Vector
+from soccp_cli.base.compiled import kernel
+from soccp_cli.cones.cone import tail_dot
+from soccp_cli.driver.result import Status
+from soccp_cli.driver.run import Run
+from soccp_cli.driver.solver import Candidate, Halt, Iterate
+from soccp_cli.kkt.system import System
+from soccp_cli.methods.auto.workspace import BestPoint
+from soccp_cli.problems.compact import Compact
+from soccp_cli.problems.loose_rows import LooseRows
+from soccp_cli.problems.reduction import Chain
+
+_TIGHTEN = 0.3  # of its residual: the next target after a point that the driver has refused
+
+
+class WrongGuessError(Exception):
+    """Some rows that were left out as loose do matter. `rows` marks them."""
+
+    def __init__(self, rows: Mask) -> None:
+        super().__init__()
+        self.rows = rows
+
+
+class Reduced(BestPoint):
+    """A compact problem whose residual at z = 0 is about 1, with its Newton system."""
+
+    def __init__(self, run: Run, reductions: Chain[Compact], system: System) -> None:
+        self.problem, self.reductions, self.system = reductions.problem, reductions, system
+        super().__init__(run, self.problem.cone, self.problem.q, 2.0 * run.tol)
+        self.seems_infeasible = False
+        self._tallied = system.state.item()[3:]
+        self._operations = [
+            run.work.declare(lambda: system.refactor(0.0)),
+            run.work.declare(lambda: system.factors.solve(*np.ones((2, self.problem.order)))),
+            run.work.declare(lambda: self.product(self.q)),
+        ]
+
+    def product(self, z: Vector) -> Vector:
+        out = np.empty(z.size)
+        self.system.apply(z, out)
+        return out
+
+    def offer(self, z: Vector, F: Vector, residual: float, steps: int = 1) -> Iterator[Iterate]:
+        """Show the driver a point. One that meets the target comes first without its noise."""
+        self._tally()
+        if residual > self.target:
+            yield Iterate(self.reductions.back(z), None, None, steps)
+            return
+        self.require_loose_rows_hold(z)
+        cleaned = z.copy()
+        changed = _zero_inactive(self.problem.curved, F, cleaned)
+        yield Candidate(self.reductions.back(cleaned), None, None, steps)
+        if changed:
+            yield Candidate(self.reductions.back(z), None, None, 0)
+        self.target = _TIGHTEN * residual
+
+    def try_certificate(self, direction: Vector) -> None:
+        """End the solve if a direction here proves that no point is feasible."""
+        self._tally()
+        y = self.reductions.back_ray(direction)
+        if self.run.termination.proof(y) is not None:
+            raise Halt(Status.INFEASIBLE, certificate=y)
+
+    def require_loose_rows_hold(self, z: Vector, *, as_ray: bool = False) -> None:
+        """Raise `WrongGuessError` if a point, or a direction, runs into rows that were left out."""
+        for link in reversed(self.reductions.links):
+            if isinstance(link, LooseRows):
+                if (rows := link.reached_by(z) if as_ray else link.broken_by(z)).any():
+                    raise WrongGuessError(rows)
+                return
+            if len(self.reductions.links) <= 2:
+                return
+            z = link.back_ray(z) if as_ray else link.back(z)
+
+    def _tally(self) -> None:
+        """Pass on the counts that the kernels keep."""
+        run, before, self._tallied = self.run, self._tallied, self.system.state.item()[3:]
+        factorisations, solves, products = done = [
+            now - then for now, then in zip(self._tallied, before, strict=True)
+        ]
+        run.counts["factorisations"] += factorisations
+        run.counts["solves"] += solves
+        run.nf += products
+        for operation, count in zip(self._operations, done, strict=True):
+            operation.count += count
+
+
+class Rays(BestPoint):
+    """The same problem with q = 0, from a direction. The driver is shown no point of it."""
+
+    def __init__(self, space: Reduced, direction: Vector, target: float) -> None:
+        super().__init__(space.run, space.cone, np.zeros(direction.size), target)
+        self._space, self.system = space, space.system
+        self.remember(direction, self.product(direction))
+
+    def product(self, z: Vector) -> Vector:
+        return self._space.product(z)
+
+    def offer(self, z: Vector, F: Vector, residual: float) -> Iterator[Iterate]:
+        return self._space.offer(self._space.z, self._space.F, math.inf)
+
+
+@kernel(borrows=True)
+def _zero_inactive(offsets: Indices, F: Vector, z: Vector) -> bool:
+    """Zero each block in which F − z is in the cone. Returns whether z has changed."""
+    changed = False
+    for i in range(offsets[-1], z.size):
+        if z[i] != 0.0 and z[i] <= F[i]:
+            z[i], changed = 0.0, True
+    for block in range(offsets.size - 1):
+        head, end = offsets[block], offsets[block + 1]
+        if z[head] != 0.0 and 2.0 * z[head] <= F[head] - math.sqrt(tail_dot(F, F, head, end)):
+            for i in range(head, end):
+                z[i], changed = 0.0, True
+    return changed

@@ -1,0 +1,121 @@
+"""What the factorising phases prepare: the reductions, the analysis and the buffers.
+
+Each piece is kept, and serves again for as long as what it was made from stays the same. So an
+update of the vectors repeats none of the work on M, and one of M's values keeps the ordering.
+"""
+
+import math
+from enum import Enum
+
+import numpy as np
+
+from soccp_cli.base.arrays import Mask, Vector
+from soccp_cli.kkt.choice import factorisation
+from soccp_cli.kkt.factorisations import Factorisation
+from soccp_cli.kkt.system import new_system
+from soccp_cli.linalg.csr import Csr
+from soccp_cli.methods.auto.interior import Path, new_path
+from soccp_cli.problems.affine import Affine
+from soccp_cli.problems.compact import Compact
+from soccp_cli.problems.loose_rows import LooseRows, loose_rows
+from soccp_cli.problems.presolve import Presolve
+from soccp_cli.problems.reduction import Chain
+from soccp_cli.problems.scaling import Scaling
+from soccp_cli.problems.structure import Structure, structure_of
+from soccp_cli.problems.unit_free import unit_free_scaling
+
+_CORRECTORS = 3
+
+
+class Strategy(Enum):
+    """The ways to reduce a problem, in the order in which they are tried."""
+
+    USUAL = "Ruiz's scaling"
+    UNIT_FREE = "a scaling that units cannot change"
+    WHOLE = "that scaling with no row left out, and pivoting if the problem is small"
+
+
+class Setup:
+    """For one problem, and for the updates of it that `take` is given."""
+
+    def __init__(self) -> None:
+        self._storage: object = None
+        self._structure: Structure | None = None
+        self._presolve: Presolve | None = None
+        self._scalings: list[Scaling | None] = [None, None]
+        self._loose: LooseRows | None = None
+        self._analysed: Compact | None = None
+        self._factorisation: Factorisation | None = None
+        self._loaded: Csr | None = None
+        self._path: Path
+        self.is_needed = False
+        """Whether a solve has come as far as a factorisation."""
+
+    def take(self, problem: Affine, M: Csr | None = None) -> None:
+        """Presolve. `M` has the entries, where the problem itself is matrix-free."""
+        if self._structure is None or problem.storage is not self._storage:
+            M, self._storage = M or problem.compressed(), problem.storage
+            assert M is not None
+            self._structure = structure_of(M, problem.cone, problem.signs)
+        self._presolve = Presolve(self._structure, problem.q, problem.cone, self._presolve)
+
+    def reductions(
+        self, strategy: Strategy, binding: Mask | None, start: Vector | None
+    ) -> Chain[Compact]:
+        """`binding` marks presolved rows that must stay, and so do those that bind at `start`."""
+        presolve, usual = self._presolve, strategy is Strategy.USUAL
+        assert presolve is not None
+        if not presolve.problem.q.size:
+            return Chain(presolve)
+        d = None if usual else unit_free_scaling(presolve.problem)
+        scaling = Scaling(presolve.problem, d, self._scalings[0] if usual else None)
+        self._scalings[0] = scaling if usual else self._scalings[0]
+        loose = None if strategy is Strategy.WHOLE else loose_rows(scaling.problem)
+        if loose is not None and start is not None:
+            loose &= scaling.problem.cone.largest(presolve.forward(start)) == 0.0
+        if loose is not None and binding is not None:
+            loose &= ~binding
+        if loose is None or not loose.any():
+            return Chain(presolve, scaling)
+        self._loose = LooseRows(scaling.problem, loose, self._loose)
+        rest = self._loose.problem
+        if not rest.q.size:
+            return Chain(presolve, scaling, self._loose)
+        self._scalings[1] = again = Scaling(rest, np.ones(rest.q.size), self._scalings[1])
+        return Chain(presolve, scaling, self._loose, again)
+
+    def cost(
+        self, problem: Compact, max_cost: float = math.inf, *, pivoting: bool = False
+    ) -> float:
+        """That of one factorisation, from an analysis that gives up beyond `max_cost`."""
+        known = self._factorisation is not None and self._factorisation.cost < math.inf
+        if pivoting or not (
+            known and self._analysed is not None and _same_pattern(problem, self._analysed)
+        ):
+            self._factorisation, self._loaded = (
+                factorisation(problem, max_cost, pivoting=pivoting),
+                None,
+            )
+        self._analysed = None if pivoting else problem
+        assert self._factorisation is not None
+        return self._factorisation.cost
+
+    def path(self, problem: Compact) -> Path:
+        """The buffers and the Newton system for the problem whose `cost` was last asked for."""
+        if self._loaded is not problem.M:
+            assert self._factorisation is not None
+            self._loaded = None  # in case there is no memory for the factors
+            system = new_system(problem, self._factorisation)
+            self._path, self._loaded = (
+                new_path(system, problem.cone.sizes.size, _CORRECTORS),
+                problem.M,
+            )
+        self.is_needed = True
+        return self._path
+
+
+def _same_pattern(one: Compact, other: Compact) -> bool:
+    if one.M is other.M:
+        return True
+    mine, theirs = ((*each.M[:2], each.curved, each.signs) for each in (one, other))
+    return all(map(np.array_equal, mine, theirs))  # type: ignore[arg-type]
