@@ -21,18 +21,20 @@ from soccp_cli.methods.friction.state import State
 
 # Sweeps go on while, at their last rate, they would finish sooner than Newton's method. That takes
 # about √nodes steps. Until its factors are analysed, a step is taken to cost _STEP_SWEEPS.
-_STEP_SWEEPS, _NEWTON_NS = 8.0, 4e4
+_STEP_SWEEPS, _NEWTON_NS = 5.0, 4e4
 _LEAST_ROUND, _ROUND_NS = 4, 8e3  # of plain sweeps: a shorter round costs less than its call
 _ROUNDS = 10  # of sweeps with momentum, in the time that Newton's method would take
 _LEAST_RUN = 20  # sweeps, in which momentum gains nothing yet
 _DIVERGED = 10.0  # sweeps that raise the error by more are undone
 
 _FIRST_S, _LEAST_S, _LARGEST_S = 0.03, 1e-12, 1e3
-_S_PER_ERROR = 0.2  # times √nodes: a start near the solution needs less regularisation
+_S_PER_ERROR = 0.05  # times the nodes: a start near the solution needs less regularisation
 _REDUCTION = 0.3  # of the norm of the map, at which a subproblem counts as solved
-_HOPELESS = 30.0  # the growth of that norm, after two steps, at which it counts as failed
+_HOPELESS = 300.0  # the growth of that norm, after two steps, at which it counts as failed
 _SHRINK = (5.0, 5.0, 2.0, 2.0, 1.0)  # s, after a subproblem that took 1, 2, ... steps
 _GROW = 8.0
+# After a failed subproblem come sweeps: one step's worth for each _STUCK steps without progress.
+_STUCK, _MOST_STUCK = 5.0, 10.0
 _ROUNDING = 1e-14  # the error, relative to x, that double precision cannot go far below
 _RUNAWAY = 1e10  # a larger x is on its way to infinity, and rounding would fake progress
 # Newton steps without a halving of the error, after which the method gives up.
@@ -136,7 +138,7 @@ def _proximal_newton(
     """Returns why it gives up."""
     # x is far below 1 where open contacts make up most of q.
     relative = state.error / (min(1.0, norm(state.x) + state.error) or 1.0)
-    s = min(_FIRST_S, _S_PER_ERROR * math.sqrt(state.x.size / 3) * relative + _LEAST_S)
+    s = min(_FIRST_S, _S_PER_ERROR * state.x.size / 3 * relative + _LEAST_S)
     record, waited = math.inf, 0
     while True:
         error, centre = state.error, state.x.copy()
@@ -160,13 +162,14 @@ def _proximal_newton(
                 break
         if not last <= _REDUCTION * first:
             s = min(s * _GROW, _LARGEST_S)
-            yield from _recover(state, centre if not last < first else state.x.copy(), newton.cost)
+            state.move_to(state.x if last < first else centre)
+            yield from _unsettle(state, newton.cost * min(waited / _STUCK, _MOST_STUCK))
 
 
-def _recover(state: State, start: Vector, cost: float) -> Iterator[Iterate]:
-    """Newton steps tend to cycle on a few contacts. Sweeps worth one more step settle those."""
-    state.move_to(start)
-    before = state.error
-    yield from _round(state, max(cost, 2 * _LEAST_RUN), _history(state))
-    if not state.error <= _DIVERGED * before:
-        state.move_to(start)
+def _unsettle(state: State, sweeps: float) -> Iterator[Iterate]:
+    """Newton steps can cycle on a few contacts. Sweeps with momentum move those elsewhere."""
+    if sweeps >= _LEAST_RUN:
+        start, before = state.x.copy(), state.error
+        yield from _round(state, sweeps, _history(state))
+        if not state.error <= _DIVERGED * before:
+            state.move_to(start)

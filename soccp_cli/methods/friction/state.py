@@ -15,7 +15,8 @@ _NONE: Vector = np.empty(0)
 _BLOCK_NS, _NODE_NS = 3.0, 20.0  # a sweep's time for each block of the matrix, and for each node
 _AIM = 0.3  # of tol: where sweeps stop, since the driver's tests are not quite the method's error
 _TIGHTEN = 0.1  # the aim, after the driver has refused a point that had reached it
-# The driver's tests cost more than a step of a small problem, so it is not shown the first ones.
+# The driver's tests cost as much as a step of a small problem. So it sees only the points that are
+# better than all before, and of a small problem not even the first of those.
 _QUIET_STEPS, _QUIET_NS = 12, 2e4
 _BATCH, _BATCH_NS = 100, 2e8  # the sweeps, and their time, between two looks at the clock
 
@@ -41,8 +42,8 @@ class State:
         self.sweep_ns = _BLOCK_NS * columns.size * (2 if dofs else 1) + _NODE_NS * pointers.size
         """Roughly the time of one sweep. It is counted, never measured."""
         self.batch = max(1, min(_BATCH, int(_BATCH_NS / self.sweep_ns)))
-        is_timed = run.watched or run.deadline < math.inf
-        self._quiet = 0 if is_timed else _QUIET_STEPS if self.sweep_ns < _QUIET_NS else 1
+        self._shows_all, self._least_shown = run.watched or run.deadline < math.inf, math.inf
+        self._quiet = _QUIET_STEPS if self.sweep_ns < _QUIET_NS else 1
 
     def sweep(self, count: int, history: Vector = _NONE) -> int:
         """So many sweeps, or fewer once they reach the target. `history` turns on momentum."""
@@ -60,10 +61,13 @@ class State:
 
     def offers(self, iterations: int = 1) -> tuple[Iterate, ...]:
         """Count iterations, and give the point in the driver's variables if it should see it."""
-        run, is_near = self.run, self.error * _AIM <= self.target
+        run, error = self.run, self.error
         run.iterations += iterations
-        if run.iterations < self._quiet and not is_near and run.iterations < run.max_iterations:
+        is_due = self._shows_all or run.iterations >= run.max_iterations
+        is_record = error < self._least_shown and run.iterations >= self._quiet
+        if not (is_due or is_record or error * _AIM <= self.target):
             return ()
+        self._least_shown = min(self._least_shown, error)
         if self.error <= self.target:  # if the method goes on at all, that was not enough
             self.target = _TIGHTEN * self.error
         z, contacts = np.empty(run.cone.dim), self.problem.contacts
