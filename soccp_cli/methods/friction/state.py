@@ -6,7 +6,7 @@ import numpy as np
 
 from soccp_cli.base.arrays import Vector
 from soccp_cli.driver.run import Run
-from soccp_cli.driver.solver import Iterate
+from soccp_cli.driver.solver import Candidate, Iterate
 from soccp_cli.methods.friction import system
 from soccp_cli.methods.friction.sweeps import sweeps
 from soccp_cli.problems.contact import ContactProblem
@@ -65,11 +65,13 @@ class State:
         run.iterations += iterations
         is_due = self._shows_all or run.iterations >= run.max_iterations
         is_record = error < self._least_shown and run.iterations >= self._quiet
-        if not (is_due or is_record or error * _AIM <= self.target):
+        is_near = error * _AIM <= self.target
+        if not (is_due or is_record or is_near):
             return ()
+        kind = Candidate if is_near and self._least_shown > run.tol else Iterate
         self._least_shown = min(self._least_shown, error)
         if self.error <= self.target:  # if the method goes on at all, that was not enough
             self.target = _TIGHTEN * self.error
         z, contacts = np.empty(run.cone.dim), self.problem.contacts
         system.unscale(self.problem.law, contacts.scales, contacts.unit, self.nodes[2], self.x, z)
-        return (Iterate(z, None, None, 0),)
+        return (kind(z, None, None, 0),)

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 NO_ROWS: Vector = np.empty(0)
 _FLOAT = np.dtype(np.float64)
+_FEW_IDS = 100  # a set is quicker than a sort up to here
 _DENSE_UP_TO = 100  # unknowns: here SciPy's bookkeeping costs more than reading every entry
 
 
@@ -173,10 +174,10 @@ def checked_ids(ids: Any, count: int) -> Indices | None:
         raise InputError(f"ids must have {count} entries, one for each contact, not {given.shape}")
     if count and given.dtype.kind not in "iu":
         raise InputError(f"ids must be integers of at most 64 bits, not {given.dtype}")
-    ordered = given.copy()
-    ordered.sort()
-    if np.count_nonzero(repeats := ordered[1:] == ordered[:-1]):
-        raise InputError(f"ids must differ, but {ordered[np.argmax(repeats)]} appears twice")
+    if count > _FEW_IDS or len(set(given.tolist())) < count:
+        ordered = np.sort(given)
+        if (repeats := ordered[1:] == ordered[:-1]).any():
+            raise InputError(f"ids must differ, but {ordered[np.argmax(repeats)]} appears twice")
     return given.astype(np.int64)
 
 

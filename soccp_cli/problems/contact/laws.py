@@ -95,7 +95,8 @@ class ContactProblem(Problem):
 
     def present(self, z: Vector, F: Vector) -> Point:
         contacts, size = self.contacts, self.size
-        r, u, extras = np.empty(size), np.empty(size), dict[str, Any]()
+        r, u = np.empty(size), np.empty(size)
+        extras: dict[str, Any] = {}
         measures.reactions(contacts.blocks, contacts.padded_q, self.law, z, r, u)
         multipliers = None
         if contacts.ids is not None:

@@ -57,7 +57,7 @@ def square(x: Triple) -> float:
     return x[0] * x[0] + x[1] * x[1] + x[2] * x[2]
 
 
-@kernel
+@kernel(borrows=True)
 def to_nodes(offsets: Indices, mu: Vector, z: Vector, x: Vector) -> None:
     """x = (l, r), padded."""
     rows: Index = np.int64(offsets[0])
@@ -69,7 +69,7 @@ def to_nodes(offsets: Indices, mu: Vector, z: Vector, x: Vector) -> None:
         put(x, first_contact + i, (a, mu[i] * b, mu[i] * c))
 
 
-@kernel
+@kernel(borrows=True)
 def _from_nodes(offsets: Indices, mu: Vector, y: Vector, F: Vector) -> None:
     """F = (g, Du), from the padded y = (g, u)."""
     rows = np.int64(offsets[0])
@@ -82,7 +82,7 @@ def _from_nodes(offsets: Indices, mu: Vector, y: Vector, F: Vector) -> None:
             F[head + k] = mu[i] * y[at + k]
 
 
-@kernel(inline=True)
+@kernel(inline=True, borrows=True)
 def _of_contact(offsets: Indices, i: int, z: Vector) -> Triple:
     head: Index = np.int64(offsets[i])
     return padded(z, head, np.int64(offsets[i + 1]) - head)
@@ -120,7 +120,7 @@ def reactions(blocks: Blocks, q: Vector, law: Law, z: Vector, r: Vector, u: Vect
             r[dimension * i + k], u[dimension * i + k] = x[first + 3 * i + k], y[first + 3 * i + k]
 
 
-@kernel
+@kernel(borrows=True)
 def embed(offsets: Indices, mu: Vector, r: Vector, z: Vector) -> bool:
     """Fill the cones of z from r. Returns whether r is finite."""
     dimension, check = r.size // max(mu.size, 1), 0.0
@@ -134,7 +134,7 @@ def embed(offsets: Indices, mu: Vector, r: Vector, z: Vector) -> bool:
     return check == 0.0
 
 
-@kernel
+@kernel(borrows=True)
 def place_inside(law: Law, z: Vector) -> None:
     """Project z in place, so that l is within its bounds and r in its cones despite rounding."""
     offsets, mu, lower, upper, _ = law
@@ -150,7 +150,7 @@ def place_inside(law: Law, z: Vector) -> None:
                 z[k] *= shrink
 
 
-@kernel
+@kernel(borrows=True)
 def residual(law: Law, z: Vector, F: Vector, unit: float) -> float:
     """‖r − P(r − û)‖/unit, where P projects on the friction cones, with the rows' errors."""
     offsets, mu, lower, upper, _ = law
@@ -165,7 +165,7 @@ def residual(law: Law, z: Vector, F: Vector, unit: float) -> float:
     return math.sqrt(total)
 
 
-@kernel
+@kernel(borrows=True)
 def scaled_residual(law: Law, S: Vector, z: Vector, F: Vector, unit: float) -> float:
     """The norm of the scaled problem's map: Alart and Curnier's, or else the natural one."""
     offsets, mu, lower, upper, coulomb = law
@@ -202,7 +202,7 @@ def terms(
         sizes[i] += abs(constants[i])
 
 
-@kernel
+@kernel(borrows=True)
 def floors(offsets: Indices, S: Vector, unit: float, out: Vector) -> None:
     """Each row's floor, in the user's units or in the scaled problem's if they are smaller."""
     rows = np.int64(offsets[0])
