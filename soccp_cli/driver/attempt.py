@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 
 import numpy as np
 
@@ -24,6 +25,11 @@ _ADVICE = {
 _NO_MEMORY = "the method ran out of memory, and its last good point is returned"
 _STUCK = (Status.STALLED, Status.STEP_TOO_SMALL)
 _AT_ROUNDING = "rounding keeps the residual above tol; raise tol, or rescale the data"
+
+
+@lru_cache(maxsize=64)
+def _success(rule: str, tol: float) -> str:
+    return f"the {rule} rule holds at tolerance {tol:g}"
 
 
 class Attempt:
@@ -131,7 +137,7 @@ class Attempt:
 
     def _solved(self, verdict: Verdict) -> Result:
         stop = self.termination.stop
-        reason = verdict.note or f"the {stop.rule} rule holds at tolerance {stop.tol:g}"
+        reason = verdict.note or _success(stop.rule, stop.tol)
         return self._result(verdict, Status.SOLVED, reason)
 
     def _progress(self, residual: float) -> Progress:
@@ -146,26 +152,30 @@ class Attempt:
         history, values = (
             ((), ()) if self.trace is None else self.trace.ending_in(last, run.recorded)
         )
-        return Result(
-            status=status,
-            message="; ".join(filter(None, [reason, problem.remark, *run.notes])),
-            solver=self.solver.name,
-            x=point.x,
-            y=point.y,
-            residual=last.residual,
-            gap=gap,
-            merit_value=merit,
-            iterations=run.iterations,
-            nf=run.nf,
-            cpu_time=last.cpu_time,
-            wall_time=wall_clock() - self.began_wall,
-            objective=point.objective,
-            multipliers=point.multipliers,
-            certificate=None if proof is None else proof.certificate,
-            infeasibility=None if proof is None else proof.infeasibility,
-            phases=tuple(run.phases),
-            counts=dict(run.counts),
-            trace=history,
-            trace_values=values,
-            **point.extras,
-        )
+        fields = {
+            "status": status,
+            "message": "; ".join(filter(None, [reason, problem.remark, *run.notes])),
+            "solver": self.solver.name,
+            "x": point.x,
+            "y": point.y,
+            "residual": last.residual,
+            "gap": gap,
+            "merit_value": merit,
+            "iterations": run.iterations,
+            "nf": run.nf,
+            "cpu_time": last.cpu_time,
+            "wall_time": wall_clock() - self.began_wall,
+            "objective": point.objective,
+            "multipliers": point.multipliers,
+            "certificate": None if proof is None else proof.certificate,
+            "infeasibility": None if proof is None else proof.infeasibility,
+            "phases": tuple(run.phases),
+            "counts": dict(run.counts),
+            "trace": history,
+            "trace_values": values,
+        }
+        # A frozen dataclass sets its fields one call at a time, which a small solve would feel.
+        result = Result.__new__(Result)
+        fields.update(point.extras)
+        object.__setattr__(result, "__dict__", fields)
+        return result

@@ -1,7 +1,6 @@
 """The stop rules: the only place where a point becomes `solved`."""
 
 import math
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -50,9 +49,9 @@ class Termination:
         self._earlier_checks: dict[bool | None, Checks] = earlier._checks if earlier else {}
         self._cleaned_at = math.inf
 
-    @cached_property
+    @property
     def checks(self) -> Checks:
-        return self.checks_of(self.original)
+        return self._checks.get(None) or self.checks_of(self.original)
 
     def checks_of(self, problem: Problem) -> Checks:
         """Those of the original problem, or of one that the method works on."""
