@@ -53,11 +53,12 @@ def simulate(scene, steps: int, settling: int = 100):
     data = mujoco.MjData(model)
     for k in range(settling + steps):
         drive(data, data.time)
-        mujoco.mj_forward(model, data)
+        for stage in ("Position", "Velocity", "Actuation", "Acceleration"):
+            getattr(mujoco, f"mj_fwd{stage}")(model, data)
+        began = time.perf_counter()
+        mujoco.mj_fwdConstraint(model, data)
+        seconds = time.perf_counter() - began
         if k >= settling and data.nefc:
-            began = time.perf_counter()
-            mujoco.mj_fwdConstraint(model, data)  # once more, from the same warm start
-            seconds = time.perf_counter() - began
             yield _problem(model, data), data.efc_force.copy(), seconds
         mujoco.mj_step(model, data)
 

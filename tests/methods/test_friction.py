@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from soccp_cli import Problem, read_problem, solve
 from soccp_cli.instances.generators.pile import Pile
 from soccp_cli.methods.friction import factors, method
+from soccp_cli.methods.friction.state import State
 from soccp_cli.problems.contact import bodies
 from tests.mechanisms import mechanism
 from tests.samples import friction_error, local_data
@@ -109,6 +110,11 @@ def test_real_problems_are_solved_with_other_friction_and_other_loads(shared, na
         assert solve(Problem.contact(*data)).status == "solved"
 
 
+def skip_sweeps(monkeypatch):
+    monkeypatch.setattr(State, "sweep", lambda self, count, *_: count)
+    monkeypatch.setattr(method, "_LEAST_RUN", np.inf)
+
+
 def pile(side=4, **options):
     return Pile(side=side, **options).arrays(np.random.default_rng(0))
 
@@ -121,13 +127,13 @@ def local(M, H, f, mu):
 @pytest.mark.parametrize("dimension", [2, 3])
 def test_every_factorisation_gives_the_same_newton_steps(friction, dimension, monkeypatch):
     monkeypatch.setattr(bodies, "_DENSE_UNKNOWNS", 0)
-    monkeypatch.setattr(method, "_while_they_pay", lambda *_: ())
+    skip_sweeps(monkeypatch)
     problem = Problem.multibody(**mechanism(0, dimension, friction)[0])
-    steps = [solve(problem, max_iterations=4)]
+    steps = [solve(problem, max_iterations=5)]
     monkeypatch.setattr(factors.ByBlocks, "if_cheap", lambda *_: None)
-    steps.append(solve(problem, max_iterations=4))
+    steps.append(solve(problem, max_iterations=5))
     monkeypatch.setattr(bodies, "_DENSE_UNKNOWNS", 100)
-    steps.append(solve(Problem.multibody(**mechanism(0, dimension, friction)[0]), max_iterations=4))
+    steps.append(solve(Problem.multibody(**mechanism(0, dimension, friction)[0]), max_iterations=5))
     assert steps[0].counts["factorisations"] == 4
     assert steps[0].residual < 0.5 * solve(problem, max_iterations=0).residual
     for other in steps[1:]:
@@ -137,7 +143,7 @@ def test_every_factorisation_gives_the_same_newton_steps(friction, dimension, mo
 @pytest.mark.parametrize("friction", ["coulomb", "relaxed"])
 def test_a_pile_is_solved_without_forming_w(friction, monkeypatch):
     monkeypatch.setattr(factors, "_EXPLICIT_NODES", 0)
-    monkeypatch.setattr(method, "_while_they_pay", lambda *_: ())
+    skip_sweeps(monkeypatch)
     arrays = pile(5)
     problem = Problem.multibody(**arrays, friction=friction)
     result, (W, q, mu) = solve(problem, tol=1e-10), local(**arrays)
@@ -147,7 +153,7 @@ def test_a_pile_is_solved_without_forming_w(friction, monkeypatch):
 
 
 def test_many_contacts_on_one_body_are_solved_on_the_bodies_graph(monkeypatch):
-    monkeypatch.setattr(method, "_while_they_pay", lambda *_: ())
+    skip_sweeps(monkeypatch)
     rng, frame = np.random.default_rng(0), np.eye(3)[[2, 0, 1]]
     points = np.c_[rng.uniform(-1, 1, (3000, 2)), np.full(3000, -0.1)]
     H = np.dstack([np.tile(frame, (3000, 1, 1)), np.cross(points[:, None], frame)]).reshape(-1, 6)

@@ -68,26 +68,37 @@ def iterate_contacts(
         state.move_to(0.0)  # with q = 0, r = 0 is a solution
     yield from state.offers(0)
     run.phases.append("gauss-seidel")
-    steps = math.sqrt(state.x.size / 3)
-    worth = _STEP_SWEEPS * steps + _NEWTON_NS / state.sweep_ns
-    yield from _while_they_pay(state, max(_LEAST_ROUND, _ROUND_NS / state.sweep_ns), worth)
-    newton = Newton(state)
+    first, steps = state.error, math.sqrt(state.x.size / 3)
+    sweeps = min(max(_LEAST_ROUND, int(_ROUND_NS / state.sweep_ns)), state.batch)
+    while True:
+        before = state.error
+        done = state.sweep(sweeps)
+        yield from state.offers()
+        if not _would_finish(
+            state, before, done, _STEP_SWEEPS * steps + _NEWTON_NS / state.sweep_ns
+        ):
+            break
+    if not state.error <= _DIVERGED * max(first, 1.0):
+        state.move_to(0.0)
+
+    newton, reason = Newton(state), _TOO_MUCH_FILL
     if newton.cost < math.inf:
-        if (worth := newton.cost * steps) >= _ROUNDS * _LEAST_RUN:
-            yield from _while_they_pay(state, worth / _ROUNDS, 2.0 * worth, _history(state))
+        yield from _with_momentum(state, newton.cost * steps)
         run.phases.append("proximal-newton")
-        patience = min(
-            _PATIENCE, max(_LEAST_PATIENCE, _PATIENT_NS / (newton.cost * state.sweep_ns))
-        )
-        reason = yield from _proximal_newton(
-            state, newton, _PATIENCE_WITH_FALLBACK if fallback else patience
-        )
-        if reason is not _TOO_MUCH_FILL:
-            if fallback is not None:
-                yield from fallback(run)
-            raise Halt(Status.STALLED, reason)
-    yield from _sweeps_alone(state)
-    raise Halt(Status.STALLED, _TOO_MUCH_FILL)
+        patience = min(_PATIENCE, max(_LEAST_PATIENCE, _PATIENT_NS / newton.cost / state.sweep_ns))
+        patience = _PATIENCE_WITH_FALLBACK if fallback else patience
+        reason = yield from _proximal_newton(state, newton, patience)
+    if reason == _TOO_MUCH_FILL:
+        yield from _sweeps_alone(state)
+    elif fallback is not None:
+        yield from fallback(run)
+    raise Halt(Status.STALLED, reason)
+
+
+def _would_finish(state: State, before: float, done: int, sweeps: float) -> bool:
+    """Whether so many more sweeps would reach the target, at the rate of the last `done`."""
+    error = state.error
+    return error < before and (error / before) ** (sweeps / done) * error < state.target
 
 
 def _history(state: State) -> Vector:
@@ -105,19 +116,18 @@ def _round(state: State, sweeps: float, *history: Vector) -> Generator[Iterate, 
     return done
 
 
-def _while_they_pay(
-    state: State, sweeps: float, worth: float, *history: Vector
-) -> Iterator[Iterate]:
-    """Rounds of sweeps, while `worth` more at the last rate would reach the target."""
-    first = state.error
+def _with_momentum(state: State, worth: float) -> Iterator[Iterate]:
+    """Rounds of accelerated sweeps, where Newton's method would cost `worth` sweeps."""
+    if worth < _ROUNDS * _LEAST_RUN:
+        return
+    start, first, history = state.x.copy(), state.error, _history(state)
     while True:
         before = state.error
-        done = yield from _round(state, sweeps, *history)
-        rate = state.error / before if state.error < before else 1.0
-        if not (rate < 1.0 and rate ** (worth / done) * state.error < state.target):
+        done = yield from _round(state, worth / _ROUNDS, history)
+        if not _would_finish(state, before, done, 2.0 * worth):
             break
-    if not state.error <= _DIVERGED * max(first, 1.0):
-        state.move_to(0.0)
+    if not state.error <= _DIVERGED * first:
+        state.move_to(start)
 
 
 def _sweeps_alone(state: State) -> Iterator[Iterate]:

@@ -10,6 +10,7 @@ from soccp_cli.problems.accuracy import Checks, Proof, Verdict
 from soccp_cli.problems.affine import Affine, Normalised
 from soccp_cli.problems.backward_error import Terms
 from soccp_cli.problems.contact import measures
+from soccp_cli.problems.contact.data import copied
 from soccp_cli.problems.problem import Problem
 
 if TYPE_CHECKING:
@@ -45,11 +46,8 @@ class ContactChecks(Checks):
     def examine(self, z: Vector, tol: float) -> Verdict:
         """One kernel applies every test. Only a failure is traced to its cause."""
         problem, contacts = self.problem, self.problem.contacts
-        z, F, units = (
-            problem.cone.checked(z).copy(),
-            np.empty(z.size),
-            (problem.divisor, contacts.unit),
-        )
+        z, F = copied(z, "z", problem.cone.dim), np.empty(problem.cone.dim)
+        units = problem.divisor, contacts.unit
         residual, passes = measures.examine(
             contacts.blocks, contacts.padded_q, problem.law, contacts.scales, units, tol, z, F
         )

@@ -17,11 +17,11 @@ from scipy import sparse
 from soccp_cli.base.arrays import Indices, Matrix, Vector, as_matrix, as_vector
 from soccp_cli.base.errors import NotApplicableError, OptionError, suggestion
 from soccp_cli.base.options import canonical
+from soccp_cli.problems.affine import Affine
 from soccp_cli.problems.contact import measures
 from soccp_cli.problems.contact.checks import ContactChecks, RelaxedChecks
 from soccp_cli.problems.contact.data import Contacts, copied
 from soccp_cli.problems.problem import Point, Problem
-from soccp_cli.problems.quadratic import WithObjective
 
 
 class ContactProblem(Problem):
@@ -37,7 +37,7 @@ class ContactProblem(Problem):
     @staticmethod
     def of(contacts: Contacts, friction: Any) -> "ContactProblem":
         """The problem under the law of this name."""
-        name = friction if friction == "coulomb" or friction == "relaxed" else canonical(friction)
+        name = friction if type(friction) is str and friction in _LAWS else canonical(friction)
         if name not in _LAWS:
             raise OptionError(
                 ("friction",), f"cannot be {friction!r}; {suggestion(friction, _LAWS)}"
@@ -97,7 +97,7 @@ class ContactProblem(Problem):
         contacts, size = self.contacts, self.size
         r, u = np.empty(size), np.empty(size)
         extras: dict[str, Any] = {}
-        measures.reactions(contacts.blocks, contacts.padded_q, self.law, z, r, u)
+        objective = measures.reactions(contacts.blocks, contacts.padded_q, self.law, z, r, u)
         multipliers = None
         if contacts.ids is not None:
             extras["ids"] = contacts.ids.copy()
@@ -106,10 +106,7 @@ class ContactProblem(Problem):
         if contacts.bodies is not None:
             extras["body_velocities"] = v = contacts.bodies.velocities(l, r)
             multipliers = np.concatenate([v, l])
-        return Point(r, u, multipliers, self._objective(z, F, r, u), extras)
-
-    def _objective(self, z: Vector, F: Vector, r: Vector, u: Vector) -> float | None:
-        return None
+        return Point(r, u, multipliers, None if self.is_coulomb else objective, extras)
 
     @cached_property
     def _standard(self) -> tuple[Indices, Vector]:
@@ -131,7 +128,7 @@ class ContactProblem(Problem):
         return as_matrix(W, "W")
 
 
-class Relaxed(ContactProblem, WithObjective):
+class Relaxed(ContactProblem, Affine):
     """The convex relaxation. Its residual is e/(1 + ‖q‖), on r, u and q as the user has them."""
 
     remark = "the problem is the convex relaxation of Coulomb friction"
@@ -144,12 +141,6 @@ class Relaxed(ContactProblem, WithObjective):
 
     def checks(self) -> RelaxedChecks:
         return RelaxedChecks(self)
-
-    def _objective(self, z: Vector, F: Vector, r: Vector, u: Vector) -> float:
-        """r'Wr/2 + q'r, over the joint rows too."""
-        rows, q = self.contacts.rows, self.contacts.constants
-        of_rows = z[:rows].dot(F[:rows] + q[:rows]) if rows else 0.0
-        return 0.5 * float(r.dot(u + q[rows:]) + of_rows)
 
 
 class Coulomb(ContactProblem):

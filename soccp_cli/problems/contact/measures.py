@@ -108,8 +108,8 @@ def evaluate(blocks: Blocks, q: Vector, law: Law, z: Vector, F: Vector) -> None:
 
 
 @kernel
-def reactions(blocks: Blocks, q: Vector, law: Law, z: Vector, r: Vector, u: Vector) -> None:
-    """The r and u of the contacts, without padding."""
+def reactions(blocks: Blocks, q: Vector, law: Law, z: Vector, r: Vector, u: Vector) -> float:
+    """Fill r and u, without padding. Returns x'Wx/2 + q'x, for x = (l, r)."""
     offsets, mu = law[0], law[1]
     x, y = np.empty(q.size), np.empty(q.size)
     to_nodes(offsets, mu, z, x)
@@ -118,6 +118,10 @@ def reactions(blocks: Blocks, q: Vector, law: Law, z: Vector, r: Vector, u: Vect
     for i in range(mu.size):
         for k in range(dimension):
             r[dimension * i + k], u[dimension * i + k] = x[first + 3 * i + k], y[first + 3 * i + k]
+    objective = 0.0
+    for i in range(q.size):
+        objective += 0.5 * x[i] * (y[i] + q[i])
+    return objective
 
 
 @kernel(borrows=True)
