@@ -24,11 +24,12 @@ run: $(READY) ## Run experiment A and print Tables 1 and 2
 	$(BIN)/soccp run configs/expA.yaml --strict --jobs $(JOBS)
 	$(BIN)/soccp table results/expA
 
-test: $(READY) ## Run ruff, mypy, import-linter and pytest
+test: $(READY) ## Run ruff, mypy, import-linter and, once the kernels are compiled, pytest
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/soccp compile
 	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 tables: $(READY) ## Rerun every paper's experiments, then print the tables and the verdicts

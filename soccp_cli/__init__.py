@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from soccp_cli.driver.solver import Halt, Iterate, Solver
     from soccp_cli.instances.files import read_problem, write_problem
     from soccp_cli.instances.generator import Generator, Instance
+    from soccp_cli.instances.precompilation import precompile
     from soccp_cli.methods.first_order.line_search import LineSearch
     from soccp_cli.methods.newton.resna_script import resna
     from soccp_cli.problems.problem import Problem
@@ -33,6 +34,7 @@ _HOMES = {
     "Solver": "driver.solver",
     "Status": "driver.result",
     "merit": "cones.merit",
+    "precompile": "instances.precompilation",
     "prepare": "driver.solve",
     "read_problem": "instances.files",
     "register": "base.registry",
@@ -53,6 +55,7 @@ __all__ = [
     "Solver",
     "Status",
     "merit",
+    "precompile",
     "prepare",
     "read_problem",
     "register",

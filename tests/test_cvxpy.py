@@ -109,23 +109,33 @@ def test_a_limit_is_a_user_limit(limit):
     assert problem.status == "user_limit"
 
 
-def test_a_stall_near_the_solution_is_inaccurate():
+@pytest.fixture
+def stall(monkeypatch):
+    """Makes the next solve stall at some distance from the solution."""
+    solve = Prepared.solve
+
+    def at(distance):
+        def stalling(self):
+            monkeypatch.undo()
+            result = solve(self)
+            return replace(result, status=Status.STALLED, message="stuck", x=result.x + distance)
+
+        monkeypatch.setattr(Prepared, "solve", stalling)
+
+    return at
+
+
+def test_a_stall_near_the_solution_is_inaccurate(stall):
+    stall(1e-7)
     problem = fit()
     with pytest.warns(UserWarning, match="inaccurate"):
-        problem.solve(solver=SOCCP(), tol=1e-30)
+        problem.solve(solver=SOCCP())
     assert problem.status == "optimal_inaccurate"
     assert problem.value == pytest.approx(fit().solve(solver="CLARABEL"), abs=1e-5)
 
 
-def test_a_stall_far_from_the_solution_is_an_error_with_its_reason(monkeypatch):
-    solve = Prepared.solve
-
-    def stalling(self):
-        monkeypatch.undo()
-        result = solve(self)
-        return replace(result, status=Status.STALLED, message="stuck", x=result.x + 1.0)
-
-    monkeypatch.setattr(Prepared, "solve", stalling)
+def test_a_stall_far_from_the_solution_is_an_error_with_its_reason(stall):
+    stall(1e-2)
     with pytest.raises(cp.SolverError, match=r"stalled.*stuck"):
         fit().solve(solver=SOCCP())
 

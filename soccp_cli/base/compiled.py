@@ -5,8 +5,8 @@ import re
 import threading
 import time
 from _thread import _count as _other_threads  # threading.active_count() − 1, without its lock
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar, overload
@@ -154,6 +154,26 @@ class _CompileTimer(event.Listener):  # type: ignore[misc]
 
 _clocks = _Clocks()
 event.register("numba:compiler_lock", _CompileTimer())
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    def __init__(self, announce: Callable[[str], None]) -> None:
+        self._announce = announce
+
+    def on_start(self, news: Any) -> None:
+        function = news.data["dispatcher"].py_func
+        if function.__module__.startswith("soccp_cli."):
+            self._announce(f"{function.__module__}.{function.__qualname__}")
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+@contextmanager
+def announcing(announce: Callable[[str], None]) -> Iterator[None]:
+    """Meanwhile, call `announce` with the name of each kernel that is not on disk and compiles."""
+    with event.install_listener("numba:compile", _Announcer(announce)):
+        yield
 
 
 def cpu_clock() -> float:

@@ -10,7 +10,7 @@ import click
 from soccp_cli.base.errors import InputError
 
 # Each is a module of this folder that defines `command` and imports heavy packages inside it.
-COMMANDS = ("run", "table", "check", "report", "solve", "list")
+COMMANDS = ("run", "table", "check", "report", "solve", "list", "compile")
 BAD_INPUT, INTERRUPTED = 2, 130
 
 

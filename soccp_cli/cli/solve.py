@@ -1,5 +1,6 @@
 """`soccp solve`: one problem from a file."""
 
+import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from soccp_cli.problems.problem import Problem
 
 _NOT_SOLVED = 1
+_COMPILING = "soccp: compiling kernels for their first use; `soccp compile` does them all at once"
 _CAUSES: dict[str | None, str] = {
     "primal": "no point is feasible (primal infeasibility)",
     "dual": "the program is unbounded (dual infeasibility)",
@@ -99,7 +101,7 @@ def command(
 
     if output is not None:
         _check_output(output, file)
-    with _one_line_warnings(file), _options_as_flags():
+    with _one_line_warnings(file), _options_as_flags(), _notice_of_compilation():
         problem = read_problem(file, friction, kind=kind, relax_integers=relax_integers)
         result = solve(problem, solver, callback=_show_progress if verbose else None, **limits)
     law = friction if isinstance(problem, ContactProblem) else None
@@ -158,6 +160,21 @@ def _options_as_flags() -> Iterator[None]:
     except OptionError as error:
         flag = str(error.path[0]).replace("_", "-") if error.path else "solver"
         raise InputError(f"--{flag} {error.reason}") from None
+
+
+@contextmanager
+def _notice_of_compilation() -> Iterator[None]:
+    """A person at a terminal learns why the solve is slow. A program's output stays as it is."""
+    from soccp_cli.base.compiled import announcing
+
+    notices = [_COMPILING] if sys.stderr.isatty() else []
+
+    def notify(_: str) -> None:
+        while notices:
+            click.echo(notices.pop(), err=True)
+
+    with announcing(notify):
+        yield
 
 
 def _show_progress(progress: "Progress") -> None:
