@@ -41,6 +41,8 @@ solvers:
   smoothing-newton:
   tang:
   huang-hu-han:
+  fb-newton:
+  block-sor:
   gauss-seidel:
   lbfgs:
   descent: {direction: blended}

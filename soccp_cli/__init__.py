@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from soccp_cli.base.errors import InputError
     from soccp_cli.base.registry import register
     from soccp_cli.cones.merit import Merit, merit
+    from soccp_cli.cones.smoothing import Smoothing
     from soccp_cli.driver.result import Result, Status
     from soccp_cli.driver.solve import prepare, solve
     from soccp_cli.driver.solver import Halt, Iterate, Solver
@@ -31,6 +32,7 @@ _HOMES = {
     "Merit": "cones.merit",
     "Problem": "problems.problem",
     "Result": "driver.result",
+    "Smoothing": "cones.smoothing",
     "Solver": "driver.solver",
     "Status": "driver.result",
     "merit": "cones.merit",
@@ -52,6 +54,7 @@ __all__ = [
     "Merit",
     "Problem",
     "Result",
+    "Smoothing",
     "Solver",
     "Status",
     "merit",

@@ -1,4 +1,4 @@
-"""Parts that are chosen by name: solvers, merits, line searches and generators."""
+"""Parts that are chosen by name: solvers, merits, line searches, smoothings and generators."""
 
 import logging
 import pkgutil
@@ -166,7 +166,8 @@ def register(name: str) -> Callable[[PartClass], PartClass]:
 
     def add(part: PartClass) -> PartClass:
         if not (isinstance(part, type) and issubclass(part, Part)):
-            raise InputError(f"{name} must be a subclass of Solver, Merit, LineSearch or Generator")
+            kinds = "Solver, Merit, LineSearch, Smoothing or Generator"
+            raise InputError(f"{name} must be a subclass of {kinds}")
         part.name = name
         part.registry.add(name, part)
         return part

@@ -9,7 +9,8 @@ def command(words: tuple[str, ...]) -> None:
     """List what can be chosen by name, or the options of one name.
 
     WHAT may be a name, whose options are then shown. It may be a section, such as solvers, peers,
-    merits, line-searches, generators or configs. A plug-in file or a config adds its own parts.
+    merits, line-searches, smoothings, generators or configs. A plug-in file or a config adds its
+    own parts.
 
     \b
     Example:

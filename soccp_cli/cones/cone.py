@@ -6,8 +6,10 @@ are x[:offsets[0]]. The dual cone has the same blocks, and zero in place of the 
 
 import copy
 import math
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.linalg.blas import dnrm2
@@ -16,6 +18,9 @@ from soccp_cli.base.arrays import Indices, Vector, as_bounds, as_count, as_sizes
 from soccp_cli.base.compiled import kernel
 from soccp_cli.base.errors import InputError
 from soccp_cli.cones.triples import are_triples, project_triples, residual_of_triples
+
+if TYPE_CHECKING:  # block Jacobians are built on this file, so the methods import them late
+    from soccp_cli.cones.block_jacobian import BlockJacobian
 
 _MAX_DIMENSION = 2**31 - 1
 _LEAST_SQUARE = 1e-280
@@ -75,6 +80,11 @@ class Cone:
     def heads(self) -> Indices:
         """The index of each block's first entry."""
         return self.offsets[:-1]
+
+    @property
+    def slices(self) -> list[slice]:
+        """Where each cone stands in a vector. The free variables come before the first."""
+        return [slice(*ends) for ends in pairwise(self.offsets.tolist())]
 
     def require_dim(self, dim: int, what: str) -> None:
         """Refuse data of another dimension. `what` reads like "M has 5 rows"."""
@@ -139,6 +149,60 @@ class Cone:
         lower, upper = np.empty(self.sizes.size), np.empty(self.sizes.size)
         _spectral_values(self.offsets, self.checked(x), lower, upper)
         return lower, upper
+
+    def projection_jacobian(self, v: Vector) -> "BlockJacobian":
+        """An element of the generalised Jacobian of `project`.
+
+        Args:
+            v: The point, with `dim` entries.
+
+        Returns:
+            A symmetric block Jacobian. At a kink it is 0 on the boundary of −K, which includes
+            the origin, and I on the rest of the boundary of K.
+
+        Raises:
+            InputError: If v has another length.
+        """
+        from soccp_cli.cones import spectral_maps
+
+        return spectral_maps.projection_jacobian(self, v)
+
+    def spectral_map(self, f: Callable[[Vector], Vector], z: Vector) -> Vector:
+        """Apply a function to the spectral values of each block.
+
+        Args:
+            f: A function of each entry of an array, such as `np.sqrt`.
+            z: The point, with `dim` entries.
+
+        Returns:
+            f(λ₁)u₁ + f(λ₂)u₂, where z = λ₁u₁ + λ₂u₂. Free variables stay as they are.
+
+        Raises:
+            InputError: If z or the value of f has another length.
+        """
+        from soccp_cli.cones import spectral_maps
+
+        return spectral_maps.spectral_map(self, f, z)
+
+    def spectral_jacobian(
+        self, f: Callable[[Vector], Vector], derivative: Callable[[Vector], Vector], z: Vector
+    ) -> "BlockJacobian":
+        """The Jacobian of `spectral_map(f, z)` in z.
+
+        Args:
+            f: A function of each entry of an array.
+            derivative: Its derivative, likewise.
+            z: The point, with `dim` entries.
+
+        Returns:
+            A symmetric block Jacobian.
+
+        Raises:
+            InputError: If z or a function's value has another length.
+        """
+        from soccp_cli.cones import spectral_maps
+
+        return spectral_maps.spectral_jacobian(self, f, derivative, z)
 
     def product(self, x: Vector, y: Vector) -> Vector:
         """The Jordan product x∘y, with zero on the free variables."""

@@ -1,140 +1,113 @@
-"""Smoothing functions φ(x, y; μ), which at μ = 0 vanish exactly at complementary pairs.
+"""What a smoothing function is: φ(x, y; μ), which at μ = 0 is zero just at complementary pairs."""
 
-This file has the two that are built on P_μ, the projection smoothed after Chen, Harker, Kanzow and
-Smale. P_μ maps each spectral value λ to ½(λ + √(λ² + 4μ²)).
-"""
-
-import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
+from typing import ClassVar
 
 import numpy as np
 
-from soccp_cli.base.arrays import Indices, Matrix, Vector
-from soccp_cli.base.compiled import kernel
-from soccp_cli.cones.cone import Cone, tail_dot
-from soccp_cli.cones.smoothing_blocks import Blocks, SpectralBlocks
+from soccp_cli.base.arrays import Vector, as_vector
+from soccp_cli.base.errors import InputError
+from soccp_cli.base.registry import Part, Registry, is_built_in
+from soccp_cli.cones.block_jacobian import BlockJacobian, as_block_jacobian
+from soccp_cli.cones.cone import Cone
+
+LEAST_MU = 1e-50
+"""The Jacobians divide by μ, and its square must not underflow."""
+_RELATIVE_STEP = 1e-5  # of central differences in μ
 
 
-class Smoothing(ABC):
-    """φ on every cone at once. It is zero on the free variables."""
+class Smoothing(Part):
+    """A smoothing function φ(x, y; μ), for the option `smoothing` of the smoothing Newton methods.
 
-    def __init__(self, cone: Cone) -> None:
-        self.cone = cone
+    Its fields are its parameters. A subclass defines `value` and `jacobians`, and may define
+    `slope` and `kinks`. Their entries for the cone's free variables are ignored.
+
+    Raises:
+        InputError: When it is made with an unknown or bad parameter.
+    """
+
+    registry: ClassVar[Registry] = Registry("smoothing function", "soccp_cli.cones.smoothings")
 
     @abstractmethod
-    def value(self, x: Vector, y: Vector, mu: float) -> Vector:
-        """φ, for μ ≥ 0."""
+    def value(self, x: Vector, y: Vector, mu: float, cone: Cone) -> Vector:
+        """φ on all cones at once.
 
-    @abstractmethod
-    def jacobians(self, x: Vector, y: Vector, mu: float) -> tuple[Blocks, Blocks]:
-        """∂φ/∂x and ∂φ/∂y, for μ > 0.
+        Args:
+            x: The iterate z.
+            y: Its partner, which tends to F(z).
+            mu: The smoothing parameter μ ≥ 0.
+            cone: The cone of x and y.
 
-        On the free variables they are 0 and I, which is the linearised equation y = 0.
+        Returns:
+            A vector as long as x. At μ = 0 it is zero exactly where x and y are complementary.
         """
 
     @abstractmethod
-    def kinks(self, x: Vector, y: Vector) -> Vector:
-        """Spectral values, one of which is zero wherever φ at μ = 0 is not differentiable."""
+    def jacobians(
+        self, x: Vector, y: Vector, mu: float, cone: Cone
+    ) -> tuple[BlockJacobian, BlockJacobian]:
+        """The derivatives of φ, for the arguments of `value` with μ > 0.
+
+        Returns:
+            ∂φ/∂x and ∂φ/∂y, as block Jacobians made from `cone.spectral_jacobian`.
+        """
+
+    def slope(self, x: Vector, y: Vector, mu: float, cone: Cone) -> Vector:
+        """The derivative in μ, for the arguments of `value` with μ > 0.
+
+        Returns:
+            ∂φ/∂μ, which `tang` and `huang-hu-han` use. By default it is a central difference.
+        """
+        step = _RELATIVE_STEP * mu
+        above, below = (self.value(x.copy(), y.copy(), mu + h, cone) for h in (step, -step))
+        return np.subtract(above, below) / (2.0 * step)
+
+    def kinks(self, x: Vector, y: Vector, cone: Cone) -> Vector:
+        """How near x and y are to a point where φ at μ = 0 is not differentiable.
+
+        Returns:
+            Spectral values, one of which is zero at such a point. `resna` and `smoothing-newton`
+            keep μ small beside them. By default there are none.
+        """
+        return np.empty(0)
 
 
-class SmoothedResidual(Smoothing):
-    """φ = x − P_μ(x − y), the smoothed natural residual."""
+class SmoothingOnCone:
+    """A smoothing function as a method uses it.
 
-    def value(self, x: Vector, y: Vector, mu: float) -> Vector:
-        out = np.zeros(self.cone.dim)
-        _residual(self.cone.offsets, x, y, mu, out)
-        return out
-
-    def jacobians(self, x: Vector, y: Vector, mu: float) -> tuple[Blocks, Blocks]:
-        return self._blocks(*self._spectra(x - y, mu))
-
-    def kinks(self, x: Vector, y: Vector) -> Vector:
-        return np.concatenate(self.cone.spectral_values(x - y))
-
-    def _spectra(self, z: Vector, mu: float) -> tuple[Vector, Matrix, Matrix]:
-        """The axis of z, and the spectra of I − D and of D, the Jacobian of P_μ at z."""
-        axis, spectra = np.zeros(self.cone.dim), np.empty((2, 3, self.cone.sizes.size))
-        _spectra(self.cone.offsets, z, mu, axis, spectra)
-        return axis, spectra[0], spectra[1]
-
-    def _blocks(self, axis: Vector, in_x: Matrix, in_y: Matrix) -> tuple[Blocks, Blocks]:
-        cone = self.cone
-        return SpectralBlocks(cone, 0.0, axis, in_x), SpectralBlocks(cone, 1.0, axis, in_y)
-
-
-class PerturbedResidual(SmoothedResidual):
-    """φ = (1 + μ)(x + y) − √((1 − μ)²(x − y)² + 4μ²e), the function of Tang et al.
-
-    It is twice the smoothed natural residual of the pair x + μy and μx + y.
+    On the free variables φ is 0 and its Jacobians are 0 and I, which is the linearised equation
+    y = 0. A plug-in may do anything, so its input is copied and its output checked.
     """
 
-    def value(self, x: Vector, y: Vector, mu: float) -> Vector:
-        return 2.0 * super().value(x + mu * y, mu * x + y, mu)
+    def __init__(self, phi: Smoothing, cone: Cone) -> None:
+        self._phi, self._cone, self._trusted = phi, cone, is_built_in(type(phi))
 
-    def jacobians(self, x: Vector, y: Vector, mu: float) -> tuple[Blocks, Blocks]:
-        axis, first, second = self._spectra((1.0 - mu) * (x - y), mu)
-        return self._blocks(axis, 2.0 * (first + mu * second), 2.0 * (mu * first + second))
+    def value(self, x: Vector, y: Vector, mu: float) -> Vector:
+        return self._vector(self._phi.value(*self._given(x, y), mu, self._cone), "value")
 
     def slope(self, x: Vector, y: Vector, mu: float) -> Vector:
-        """∂φ/∂μ."""
-        out = np.zeros(self.cone.dim)
-        _slope(self.cone.offsets, x, y, mu, out)
+        return self._vector(self._phi.slope(*self._given(x, y), mu, self._cone), "slope")
+
+    def kinks(self, x: Vector, y: Vector) -> Vector:
+        return np.asarray(self._phi.kinks(*self._given(x, y), self._cone), dtype=np.float64)
+
+    def jacobians(self, x: Vector, y: Vector, mu: float) -> tuple[BlockJacobian, BlockJacobian]:
+        pair = self._phi.jacobians(*self._given(x, y), mu, self._cone)
+        if self._trusted:
+            return pair
+        name = f"jacobians of the smoothing function {self._phi.name}"
+        if not (isinstance(pair, tuple | list) and len(pair) == 2):
+            raise InputError(f"{name} must return two block Jacobians")
+        in_x, in_y = (as_block_jacobian(part, self._cone, f"each of the {name}") for part in pair)
+        return in_x.with_free(0.0), in_y.with_free(1.0)
+
+    def _given(self, x: Vector, y: Vector) -> tuple[Vector, Vector]:
+        return (x, y) if self._trusted else (x.copy(), y.copy())
+
+    def _vector(self, returned: Vector, method: str) -> Vector:
+        if self._trusted:
+            return returned
+        name = f"the {method} of the smoothing function {self._phi.name}"
+        out = as_vector(returned, name, self._cone.dim, finite=False).copy()
+        out[: self._cone.free] = 0.0
         return out
-
-
-@kernel(inline=True)
-def _plus(lam: float, mu: float) -> tuple[float, float]:
-    """½(λ + f) and f = √(λ² + 4μ²). For λ < 0 the sum would cancel."""
-    f = math.sqrt(lam * lam + 4.0 * mu * mu)
-    return (0.5 * (lam + f) if lam >= 0.0 else 2.0 * mu * mu / (f - lam)), f
-
-
-@kernel
-def _residual(offsets: Indices, x: Vector, y: Vector, mu: float, out: Vector) -> None:
-    for i in range(offsets[0], x.size):
-        out[i] = x[i] - y[i]
-    for block in range(offsets.size - 1):
-        head, end = offsets[block], offsets[block + 1]
-        top, norm = out[head], math.sqrt(tail_dot(out, out, head, end))
-        # φ also equals y − P_μ(y − x). Subtracting from the smaller of x and y keeps its digits
-        # when the other is huge.
-        p1, f1 = _plus(-abs(top) - norm, mu)
-        p2, f2 = _plus(-abs(top) + norm, mu)
-        a = (p1 + p2) / (f1 + f2) if p2 != 0.0 else 0.0
-        for i in range(head + 1, end):
-            out[i] = y[i] + a * out[i] if top >= 0.0 else x[i] - a * out[i]
-        out[head] = (y[head] if top >= 0.0 else x[head]) - 0.5 * (p1 + p2)
-
-
-@kernel
-def _spectra(offsets: Indices, z: Vector, mu: float, axis: Vector, spectra: Matrix) -> None:
-    for block in range(offsets.size - 1):
-        head, end = offsets[block], offsets[block + 1]
-        norm = math.sqrt(tail_dot(z, z, head, end))
-        for i in range(head + 1, end):
-            axis[i] = z[i] / norm if norm > 0.0 else 0.0
-        # I − D is the Jacobian of P_μ at −z. Taken so, its small eigenvalues keep their digits.
-        for side in range(2):
-            sign = 2.0 * side - 1.0
-            p1, f1 = _plus(sign * (z[head] - norm), mu)
-            p2, f2 = _plus(sign * (z[head] + norm), mu)
-            spectra[side, 0, block] = p1 / f1
-            spectra[side, 1, block] = p2 / f2
-            spectra[side, 2, block] = (p1 + p2) / (f1 + f2)  # (p2 − p1)/(λ2 − λ1), also at λ1 = λ2
-
-
-@kernel
-def _slope(offsets: Indices, x: Vector, y: Vector, mu: float, out: Vector) -> None:
-    theta = 1.0 - mu
-    for i in range(offsets[0], x.size):
-        out[i] = x[i] - y[i]
-    for block in range(offsets.size - 1):
-        head, end = offsets[block], offsets[block + 1]
-        norm = math.sqrt(tail_dot(out, out, head, end))
-        lower, upper = out[head] - norm, out[head] + norm
-        g1 = (4.0 * mu - theta * lower * lower) / _plus(theta * lower, mu)[1]
-        g2 = (4.0 * mu - theta * upper * upper) / _plus(theta * upper, mu)[1]
-        a = 0.5 * (g2 - g1) / norm if norm > 0.0 else 0.0
-        out[head] = x[head] + y[head] - 0.5 * (g1 + g2)
-        for i in range(head + 1, end):
-            out[i] = x[i] + y[i] - a * out[i]

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from soccp_cli.problems.accuracy import Checks
 from soccp_cli.problems.affine import Affine, Normalised
 from soccp_cli.problems.problem import Problem
 from soccp_cli.problems.program import Program
+
+if TYPE_CHECKING:
+    from soccp_cli.driver.newton_steps import NewtonSteps
 
 
 class Run:
@@ -78,6 +81,42 @@ class Run:
         """The Jacobian at z, where the value is F: dense, CSR, or a `LinearOperator`."""
         self.counts["jacobians"] += 1
         return self.problem.jacobian(z, F, step)
+
+    @cached_property
+    def affine(self) -> tuple[Matrix, Vector] | None:
+        """(M, q) if F(z) = Mz + q, and otherwise None. The method must not change them.
+
+        M is dense or CSR, or a `LinearOperator` if the problem is matrix-free.
+        """
+        if not isinstance(self.problem, Affine):
+            return None
+        return self.problem.jacobian(self.start, self.problem.q), self.problem.q
+
+    def newton_step(self, A: Any, B: Any, J: Any, rhs: Vector) -> Vector:
+        """Solve (A + BJ)d = rhs with the linear algebra of the built-in Newton methods.
+
+        Args:
+            A: A block Jacobian, or a number for that multiple of I.
+            B: Likewise.
+            J: A dense or sparse matrix or a `LinearOperator`, such as `jacobian` returns.
+            rhs: The right-hand side.
+
+        Returns:
+            d. If the matrix is singular, a small multiple of I is added to J, and the count
+            `regularised_steps` goes up.
+
+        Raises:
+            Halt: As "stalled" if that fails too, and as "error" if J is not finite.
+            InputError: For an argument of the wrong kind or shape.
+        """
+        return self.newton.step(A, B, J, rhs)
+
+    @cached_property
+    def newton(self) -> "NewtonSteps":
+        """What is behind `newton_step`. Most runs never import it."""
+        from soccp_cli.driver.newton_steps import NewtonSteps
+
+        return NewtonSteps(self)
 
     @cached_property
     def M(self) -> Operator:

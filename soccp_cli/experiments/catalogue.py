@@ -11,6 +11,7 @@ from soccp_cli.base.errors import InputError, suggestion
 from soccp_cli.base.options import canonical
 from soccp_cli.base.registry import Part
 from soccp_cli.cones.merit import Merit
+from soccp_cli.cones.smoothing import Smoothing
 from soccp_cli.driver.solver import Solver
 from soccp_cli.experiments.planning.paths import nested
 from soccp_cli.experiments.planning.plugins import load_plugin
@@ -23,7 +24,8 @@ from soccp_cli.methods.peers.peer import Peer
 from soccp_cli.results.document import read_document
 
 _KINDS: dict[str, type[Part]] = {
-    "solvers": Solver, "merits": Merit, "line-searches": LineSearch, "generators": Generator,
+    "solvers": Solver, "merits": Merit, "line-searches": LineSearch, "smoothings": Smoothing,
+    "generators": Generator,
 }  # fmt: skip
 _CONFIGS, _PEERS = "configs", "peers"
 _HEADINGS = {_PEERS: "Peers: other packages' solvers, from the extra `peers`"}

@@ -6,7 +6,6 @@ to working precision, and the system is solved again with a small multiple of I 
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -51,7 +50,7 @@ class NewtonSystems:
         self._cone = cone
         self._normal = None if program is None else _normal_equations(program)
         self._fills_in = False
-        self._given = self._dense = None
+        self._sparse_lus: dict[tuple[int, int], SparseLU] = {}
 
     def solve(self, matrix: NewtonMatrix, rhs: Vector) -> Solution | None:
         """The solution, or else a regularised one. None if not even that is finite."""
@@ -76,9 +75,7 @@ class NewtonSystems:
             return matrix
         if not (n <= _ALWAYS_DENSE or self._fills_in or J.nnz > _DENSE_FROM * n * n):
             return matrix
-        if J is not self._given:
-            self._given, self._dense = J, J.toarray()
-        return matrix._replace(J=self._dense)
+        return matrix._replace(J=J.toarray())
 
     def _inverses(self, matrix: NewtonMatrix) -> Iterator[Inverse]:
         """The ways to solve with this matrix, quickest first."""
@@ -87,19 +84,19 @@ class NewtonSystems:
         if isinstance(matrix.J, LinearOperator):
             inverse = krylov(matrix, _size(matrix.J))
         elif sparse.issparse(matrix.J):
-            inverse = self._sparse(matrix)
-            self._fills_in = self._sparse.fill > _FULL_FROM * self._cone.dim**2
+            ranks = matrix.Dx.rank, matrix.Dy.rank
+            if ranks not in self._sparse_lus:
+                self._sparse_lus[ranks] = SparseLU(self._cone, ranks)
+            lu = self._sparse_lus[ranks]
+            inverse = lu(matrix)
+            self._fills_in = lu.fill > _FULL_FROM * self._cone.dim**2
             if inverse is not None:
                 yield inverse
-            inverse = self._sparse(matrix, careful=True)
+            inverse = lu(matrix, careful=True)
         else:
             inverse = dense_lu(matrix)
         if inverse is not None:
             yield inverse
-
-    @cached_property
-    def _sparse(self) -> SparseLU:
-        return SparseLU(self._cone)
 
 
 def _normal_equations(program: Program) -> NormalEquations | None:

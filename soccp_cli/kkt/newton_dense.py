@@ -5,8 +5,8 @@ from scipy.linalg.blas import dsyrk
 from scipy.linalg.lapack import dgetrf, dgetrs, dpotrf, dpotrs
 
 from soccp_cli.base.arrays import Matrix, Vector
+from soccp_cli.cones.block_jacobian import SpectralJacobian
 from soccp_cli.cones.cone import Cone
-from soccp_cli.cones.smoothing_blocks import SpectralBlocks
 from soccp_cli.kkt.newton_matrix import Inverse, NewtonMatrix
 
 
@@ -34,13 +34,15 @@ class NormalEquations:
 
     def __call__(self, matrix: NewtonMatrix) -> Inverse | None:
         Dx, Dy, _, shift = matrix
-        if not (isinstance(Dx, SpectralBlocks) and isinstance(Dy, SpectralBlocks)):
+        if not (isinstance(Dx, SpectralJacobian) and isinstance(Dy, SpectralJacobian)):
+            return None
+        if Dx.axis is None or not Dx.shares_axis(Dy):
             return None
         At, m = self._At, self._At.shape[1]
-        pivot = Dx.spectrum + shift[Dx.cone.heads] * Dy.spectrum
-        ratio = Dy.spectrum / pivot
+        pivot = (Dx.values + shift * Dy.values)[m:]
+        ratio = Dy.values[m:] / pivot
         inverse, W, root = (
-            SpectralBlocks(self._variables, 0.0, Dx.axis[m:], spectrum)
+            SpectralJacobian(self._variables, Dx.axis[m:], spectrum)
             for spectrum in (1.0 / pivot, ratio, np.sqrt(ratio))
         )
         schur = dsyrk(1.0, root.times(At).T, lower=True)

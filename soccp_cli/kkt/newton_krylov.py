@@ -4,7 +4,6 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from soccp_cli.base.arrays import Vector
-from soccp_cli.cones.smoothing_blocks import DIAGONAL
 from soccp_cli.kkt.newton_matrix import Inverse, NewtonMatrix
 
 _TOLERANCE = 1e-7
@@ -17,7 +16,7 @@ def krylov(matrix: NewtonMatrix, size: float) -> Inverse:
     """`size` is that of a typical eigenvalue of J."""
     n = matrix.shift.size
     # Columns are scaled, not rows, so that GMRES minimises the residual of the system itself.
-    scales = 1.0 / (matrix.Dx.parts[DIAGONAL] + matrix.Dy.parts[DIAGONAL] * (size + matrix.shift))
+    scales = 1.0 / (matrix.Dx.parts[0] + matrix.Dy.parts[0] * (size + matrix.shift))
     scaled = LinearOperator((n, n), lambda v: matrix.apply(scales * v)[0], dtype=np.float64)
     basis = int(np.clip(_BASIS_ENTRIES / n, _SHORTEST_BASIS, _LONGEST_BASIS))
 

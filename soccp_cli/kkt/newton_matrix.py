@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
 from soccp_cli.base.arrays import Vector
-from soccp_cli.cones.smoothing_blocks import Blocks
+from soccp_cli.cones.block_jacobian import BlockJacobian
 
 Inverse: TypeAlias = Callable[[Vector], Vector]
 """Solves with a Newton matrix, perhaps only roughly."""
@@ -13,8 +13,8 @@ Inverse: TypeAlias = Callable[[Vector], Vector]
 class NewtonMatrix(NamedTuple):
     """Dx + Dy·(J + diag(shift)): Dx and Dy are the Jacobians of φ, and J is that of F."""
 
-    Dx: Blocks
-    Dy: Blocks
+    Dx: BlockJacobian
+    Dy: BlockJacobian
     J: Any
     """Dense, CSR or a `LinearOperator`."""
     shift: Vector

@@ -1,6 +1,6 @@
 """Newton systems by sparse LU.
 
-A small cone's blocks are written out. A large cone keeps only its diagonals, and each of its four
+A small cone's blocks are written out. A large cone keeps only its diagonals, and each of its
 terms of rank one becomes an extra unknown: t = Rx'd and s = Ry'Jd in
 
     [ Dx + Dy·J   Lx   Ly ] [d]   [rhs]
@@ -13,8 +13,8 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from soccp_cli.base.arrays import Indices, Matrix, Vector
+from soccp_cli.cones.block_jacobian import BlockJacobian
 from soccp_cli.cones.cone import Cone
-from soccp_cli.cones.smoothing_blocks import DIAGONAL, LEFT, RIGHT, Blocks
 from soccp_cli.kkt.newton_matrix import Inverse, NewtonMatrix
 from soccp_cli.linalg.ordering import minimum_degree
 
@@ -33,16 +33,16 @@ _REORDER_AT = 1.05  # growth in the nonzeros of J
 class SparseLU:
     """Factorises the Newton matrices of one solve, and orders them once."""
 
-    def __init__(self, cone: Cone) -> None:
-        self._n = cone.dim
+    def __init__(self, cone: Cone, ranks: tuple[int, int] = (2, 2)) -> None:
+        self._n, terms = cone.dim, sum(ranks)
         large = cone.sizes > _LARGEST_WRITTEN_OUT
-        self._order = cone.dim + 4 * int(large.sum())
+        self._order = cone.dim + terms * int(large.sum())
         block = np.repeat(np.arange(large.size), cone.sizes)  # of each entry after the free ones
         self._in_large = cone.free + np.flatnonzero(large[block])
-        self._extra = cone.dim + 4 * (np.cumsum(large) - 1)[block[large[block]]]
+        self._extra = cone.dim + terms * (np.cumsum(large) - 1)[block[large[block]]]
         self._rows, self._columns = _block_entries(cone.heads[~large], cone.sizes[~large])
         huge = cone.sizes[large] > _HUGE * np.sqrt(self._order)
-        self._scales = np.r_[np.ones(cone.dim), np.where(huge, _HUGE_SCALE, 1.0).repeat(4)]
+        self._scales = np.r_[np.ones(cone.dim), np.where(huge, _HUGE_SCALE, 1.0).repeat(terms)]
         self._ordered_for = -1
         self.fill = 0
         """The nonzeros of the last factors."""
@@ -76,30 +76,30 @@ class SparseLU:
 
     def _ordering(self, matrix: NewtonMatrix) -> Indices:
         """From the pattern, since entries that are zero at the start will not stay so."""
-        full = Blocks(matrix.Dx.cone, 1.0)
-        full.parts[:] = 1.0
-        pattern = abs(self._assemble(full, full, abs(matrix.J)))
+        full = (BlockJacobian(D.cone, np.ones(D.parts.shape)) for D in matrix[:2])
+        pattern = abs(self._assemble(next(full), next(full), abs(matrix.J)))
         pattern = sparse.csr_array(pattern + pattern.T)
         return minimum_degree(pattern.indptr, pattern.indices)
 
-    def _assemble(self, Dx: Blocks, Dy: Blocks, J: Matrix) -> Matrix:
+    def _assemble(self, Dx: BlockJacobian, Dy: BlockJacobian, J: Matrix) -> Matrix:
         at, extra = self._in_large, np.arange(self._n, self._order)
         border = [(extra, extra, -self._scales[extra])]
-        for k, left in enumerate([*Dx.parts[LEFT:RIGHT], *Dy.parts[LEFT:RIGHT]]):
+        for k, left in enumerate([*Dx.parts[1::2], *Dy.parts[1::2]]):
             border.append((at, self._extra + k, self._scales[self._extra] * left[at]))
         J = sparse.csr_array((J.data, J.indices, J.indptr), shape=(self._n, self._order))
         direct = _from_triplets(self._triplets(Dx, 0) + border, self._order, self._order)
-        return direct + _from_triplets(self._triplets(Dy, 2), self._order, self._n) @ J
+        return direct + _from_triplets(self._triplets(Dy, Dx.rank), self._order, self._n) @ J
 
-    def _triplets(self, D: Blocks, first_extra: int) -> list[tuple[Indices, Indices, Vector]]:
+    def _triplets(
+        self, D: BlockJacobian, first_extra: int
+    ) -> list[tuple[Indices, Indices, Vector]]:
         """D's diagonal, its small blocks, and below them the rows R' of its large ones."""
-        l1, l2, r1, r2 = D.parts[LEFT:]
+        left, right = D.parts[1::2], D.parts[2::2]
         i, j, at, every = self._rows, self._columns, self._in_large, np.arange(self._n)
         return [
-            (every, every, D.parts[DIAGONAL]),
-            (i, j, l1[i] * r1[j] + l2[i] * r2[j]),
-            (self._extra + first_extra, at, r1[at]),
-            (self._extra + first_extra + 1, at, r2[at]),
+            (every, every, D.parts[0]),
+            (i, j, sum((l[i] * r[j] for l, r in zip(left, right, strict=True)), np.zeros(i.size))),
+            *((self._extra + first_extra + k, at, r[at]) for k, r in enumerate(right)),
         ]
 
 

@@ -6,12 +6,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from soccp_cli.cones.cone import Cone
-from soccp_cli.cones.smoothing import PerturbedResidual, SmoothedResidual
-from soccp_cli.cones.smoothing_fb import SmoothedFischerBurmeister
+from soccp_cli.cones.smoothing import SmoothingOnCone
+from soccp_cli.cones.smoothings.chks import PerturbedResidual, SmoothedResidual
+from soccp_cli.cones.smoothings.fb import SmoothedFischerBurmeister
 
 KINDS = [SmoothedFischerBurmeister, SmoothedResidual, PerturbedResidual]
 SIZES = st.lists(st.integers(1, 6), min_size=1, max_size=4)
 SEEDS = st.integers(0, 2**32)
+
+
+def on(kind, cone):
+    return SmoothingOnCone(kind(), cone)
 
 
 def entries(blocks):
@@ -54,7 +59,7 @@ def by_definition(kind, x, y, mu):
     ],
 )
 def test_values_match_a_worked_point(kind, expected):
-    value = kind(Cone([3])).value(np.array([1.0, 2, 2]), np.array([2.0, 1, 0]), 0.5)
+    value = on(kind, Cone([3])).value(np.array([1.0, 2, 2]), np.array([2.0, 1, 0]), 0.5)
     assert value == pytest.approx(expected, abs=1e-7)
 
 
@@ -63,7 +68,7 @@ def test_values_match_a_worked_point(kind, expected):
 def test_values_match_the_definition(kind, size, seed, mu):
     x, y = np.random.default_rng(seed).normal(size=(2, size))
     expected = by_definition(kind, x, y, mu)
-    assert kind(Cone([size])).value(x, y, mu) == pytest.approx(expected, abs=1e-13)
+    assert on(kind, Cone([size])).value(x, y, mu) == pytest.approx(expected, abs=1e-13)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -72,7 +77,7 @@ def test_a_huge_argument_does_not_round_the_other_away(kind, swap):
     pair = [9e15 * np.array([2.0, 0.6, -0.8]), np.array([-1e-3, 2e-3, 5e-4])]
     x, y = pair[::-1] if swap else pair
     expected = by_definition(kind, x, y, 0.0)
-    assert kind(Cone([3])).value(x, y, 0.0) == pytest.approx(expected, rel=1e-12)
+    assert on(kind, Cone([3])).value(x, y, 0.0) == pytest.approx(expected, rel=1e-12)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -81,7 +86,7 @@ def test_complementary_pairs_give_zero_to_rounding(kind, sizes, seed, degenerate
     cone = Cone(sizes)
     v = np.random.default_rng(seed).normal(size=cone.dim)
     x, y = cone.project(v), cone.project(-v) * (not degenerate)
-    assert np.abs(kind(cone).value(x, y, 0.0)).max() < 1e-14
+    assert np.abs(on(kind, cone).value(x, y, 0.0)).max() < 1e-14
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -91,16 +96,17 @@ def test_jacobians_match_central_differences(kind, sizes, seed, mu, zero_tails):
     x, y = np.random.default_rng(seed).normal(size=(2, cone.dim))
     if zero_tails:
         x, y = x * cone.identity(), y * cone.identity()
-    phi = kind(cone)
+    phi = on(kind, cone)
     Dx, Dy = phi.jacobians(x, y, mu)
     assert entries(Dx) == pytest.approx(differences(lambda x: phi.value(x, y, mu), x), abs=1e-7)
     assert entries(Dy) == pytest.approx(differences(lambda y: phi.value(x, y, mu), y), abs=1e-7)
 
 
+@pytest.mark.parametrize("kind", KINDS)
 @given(sizes=SIZES, seed=SEEDS, mu=st.sampled_from([0.05, 0.5, 3.0]))
-def test_the_slope_in_mu_matches_central_differences(sizes, seed, mu):
-    phi = PerturbedResidual(Cone(sizes, free=2))
-    x, y = np.random.default_rng(seed).normal(size=(2, phi.cone.dim))
+def test_the_slope_in_mu_matches_central_differences(kind, sizes, seed, mu):
+    phi = on(kind, Cone(sizes, free=2))
+    x, y = np.random.default_rng(seed).normal(size=(2, 2 + sum(sizes)))
     expected = differences(lambda mu: phi.value(x, y, mu[0]), np.array([mu]))[:, 0]
     assert phi.slope(x, y, mu) == pytest.approx(expected, abs=1e-7)
 
@@ -109,14 +115,14 @@ def test_the_slope_in_mu_matches_central_differences(sizes, seed, mu):
 @pytest.mark.parametrize("length", [0.0, 1.0, 1e9])
 def test_jacobians_stay_bounded_at_a_kink_as_mu_vanishes(kind, length):
     x = length * np.array([np.hypot(0.3, 0.7), 0.3, 0.7])
-    for blocks in kind(Cone([3])).jacobians(x, np.zeros(3), 1e-50):
+    for blocks in on(kind, Cone([3])).jacobians(x, np.zeros(3), 1e-50):
         assert np.linalg.norm(entries(blocks), 2) < 4.0
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_free_variables_get_the_equation_y_equals_zero(kind):
     x, y = np.random.default_rng(0).normal(size=(2, 5))
-    phi = kind(Cone([3], free=2))
+    phi = on(kind, Cone([3], free=2))
     Dx, Dy = phi.jacobians(x, y, 0.1)
     assert not phi.value(x, y, 0.1)[:2].any()
     assert not entries(Dx)[:2].any()

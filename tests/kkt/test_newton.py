@@ -7,8 +7,8 @@ from scipy.sparse.linalg import aslinearoperator
 
 from soccp_cli import Problem
 from soccp_cli.cones.cone import Cone
-from soccp_cli.cones.smoothing import PerturbedResidual, SmoothedResidual
-from soccp_cli.cones.smoothing_fb import SmoothedFischerBurmeister
+from soccp_cli.cones.smoothings.chks import PerturbedResidual, SmoothedResidual
+from soccp_cli.cones.smoothings.fb import SmoothedFischerBurmeister
 from soccp_cli.kkt.newton import NewtonSystems
 from soccp_cli.kkt.newton_dense import NormalEquations, dense_lu
 from soccp_cli.kkt.newton_krylov import krylov
@@ -27,7 +27,7 @@ def banded(rng, n):
 
 def system(kind, cone, J, rng, shift=0.0):
     x, y, rhs = rng.normal(size=(3, cone.dim))
-    return NewtonMatrix(*kind(cone).jacobians(x, y, 0.1), J, np.full(cone.dim, shift)), rhs
+    return NewtonMatrix(*kind().jacobians(x, y, 0.1, cone), J, np.full(cone.dim, shift)), rhs
 
 
 def by_numpy(matrix, rhs):

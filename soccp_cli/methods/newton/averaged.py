@@ -6,23 +6,26 @@ program, F(z) − s holds Ax − b and c − A'y − s.
 
 import math
 from collections.abc import Callable
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from pydantic import Field
 
 from soccp_cli.base.arrays import Vector
-from soccp_cli.cones.smoothing import PerturbedResidual
+from soccp_cli.cones.smoothing import LEAST_MU, Smoothing
+from soccp_cli.cones.smoothings.chks import PerturbedResidual
 from soccp_cli.driver.run import Run
 from soccp_cli.driver.solver import Solver
-from soccp_cli.methods.newton.equations import LEAST_MU, Equations, State, identity_start
+from soccp_cli.methods.newton.equations import Equations, Point, identity_start
 from soccp_cli.problems.problem import Problem
 
 
 class Averaged(Solver):
-    result_columns = ("last_reduction", "regularised_steps")
+    result_columns = ("last_reduction", "regularised_steps", "mu", "step")
     iteration_limit: ClassVar[int] = 500
     smallest_step: ClassVar[float] = 1e-12
 
+    smoothing: Smoothing = PerturbedResidual()
+    """The smoothing function φ."""
     lam: float = Field(0.2, ge=0, lt=1)
     """The weight λ of earlier merit values in their average. 0 makes the search monotone."""
     delta: float = Field(0.85, gt=0, lt=1)
@@ -50,14 +53,14 @@ class Average:
         self.C, self._Q = (weight * self.C + merit) / (weight + 1.0), weight + 1.0
 
 
-class Path:
+class DampedNewton:
     """The current point of a run, which damped Newton steps move."""
 
     def __init__(self, run: Run, options: Averaged) -> None:
-        self._phi, self._delta = PerturbedResidual(run.cone), options.delta
-        self._H = Equations(run, self._phi)
-        self._counts: dict[str, Any] = run.counts
+        self._run, self._delta = run, options.delta
+        self._H = Equations(run, options.smoothing)
         self.w = self._H.start(None, options.mu0)
+        run.record(mu=options.mu0)
 
     @property
     def norm(self) -> float:
@@ -67,14 +70,16 @@ class Path:
     def step(self, target_mu: float, accepts: Callable[[float, float], bool]) -> None:
         """Aim μ at a target, and take the first step α whose (α, ‖H‖) is accepted."""
         w, target_mu = self.w, max(target_mu, LEAST_MU)
-        d = self._H.direction(w, w.phi + (target_mu - w.mu) * self._phi.slope(w.z, w.y, w.mu))
+        slope = self._H.smoothing.slope(w.z, w.y, w.mu)
+        d = self._H.direction(w, w.phi + (target_mu - w.mu) * slope)
         for alpha, trial in self._H.trials(w, d, self._delta, target_mu):
             if accepts(alpha, _norm(trial)):
-                self._counts["last_reduction"] = _norm(trial) / _norm(w)
+                self._run.counts["last_reduction"] = _norm(trial) / _norm(w)  # type: ignore[assignment]
+                self._run.record(mu=trial.mu, step=alpha)
                 self.w = trial
                 return
         raise self._H.no_step(w)
 
 
-def _norm(w: State) -> float:
+def _norm(w: Point) -> float:
     return math.hypot(w.mu, w.norm)

@@ -7,32 +7,25 @@ With a partner y for z, which is zero on the free variables, they are
 
 import math
 from collections.abc import Iterator
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import LinearOperator
 
 from soccp_cli.base.arrays import Vector
 from soccp_cli.cones.cone import dot
-from soccp_cli.cones.smoothing import Smoothing
+from soccp_cli.cones.smoothing import Smoothing, SmoothingOnCone
+from soccp_cli.driver.newton_steps import UNSOLVABLE
 from soccp_cli.driver.result import Status
 from soccp_cli.driver.run import Run
 from soccp_cli.driver.solver import Halt
-from soccp_cli.kkt.newton import NewtonSystems
 from soccp_cli.kkt.newton_matrix import NewtonMatrix
 from soccp_cli.methods.newton.scaling import Scaling, balancing
 from soccp_cli.problems.affine import Affine
 from soccp_cli.problems.lifted import General, TwoMap
 from soccp_cli.problems.problem import Problem
-from soccp_cli.problems.program import Program
-
-LEAST_MU = 1e-50  # the Jacobians divide by μ, and its square must not underflow
-_BAD_JACOBIAN = "the Jacobian of F is not finite at an iterate; try another start"
 
 
-class State(NamedTuple):
+class Point(NamedTuple):
     """A point, with the values of the equations there."""
 
     z: Vector
@@ -62,55 +55,54 @@ def identity_start(problem: Problem, multiple: float = 1.0) -> Vector:
     return problem.embed(z[problem.cone.free :]) if is_lifted(problem) else z
 
 
+def first_value(run: Run) -> Vector:
+    """F at the run's start. The run ends if that is not finite."""
+    F = run.F(run.start)
+    if not np.isfinite(F).all():
+        raise Halt(Status.ERROR, "F is not finite at the start; give an x0 inside its domain")
+    return F
+
+
 class Equations:
     """The equations of one run. `difference_step` is for an F that has no Jacobian.
 
-    States are in the problem's own units until `rescale` chooses others.
+    Points are in the problem's own units until `rescale` chooses others.
     """
 
     def __init__(self, run: Run, smoothing: Smoothing, difference_step: float | None = None):
-        self._run, self.smoothing, self._difference_step = run, smoothing, difference_step
-        problem = run.problem
-        self._systems = NewtonSystems(run.cone, problem if isinstance(problem, Program) else None)
+        self._run, self._difference_step = run, difference_step
+        self.smoothing = SmoothingOnCone(smoothing, run.cone)
         self._free = run.cone.free
-        self._affine, self._lifted = (
-            isinstance(problem, Affine),
-            is_lifted(run.termination.original),
-        )
+        self._affine = isinstance(run.problem, Affine)
+        self._lifted = is_lifted(run.termination.original)
         self._scaling: Scaling | None = None
         # The free rows of a lifted form define y or G. Adding ε there would not regularise them.
         self._regularised = np.ones(run.cone.dim)
         self._regularised[: self._free] = not self._lifted
 
-    def start(self, y: Vector | None, mu: float) -> State:
+    def start(self, y: Vector | None, mu: float) -> Point:
         """The run's start, with y or else F as its partner."""
-        z = self._run.start
-        F = self._run.F(z)
-        if not np.isfinite(F).all():
-            raise Halt(Status.ERROR, "F is not finite at the start; give an x0 inside its domain")
+        z, F = self._run.start, first_value(self._run)
         y = (F if y is None else y).copy()
         y[: self._free] = 0.0
         return self.at(z, y, F, mu, 0.0)
 
-    def at(self, z: Vector, y: Vector, F: Vector, mu: float, epsilon: float) -> State:
+    def at(self, z: Vector, y: Vector, F: Vector, mu: float, epsilon: float) -> Point:
         phi, miss = self.smoothing.value(z, y, mu), F - y
         if epsilon:
             miss += epsilon * self._regularised * z
-        return State(z, y, F, mu, epsilon, phi, miss, math.sqrt(dot(phi, phi) + dot(miss, miss)))
+        return Point(z, y, F, mu, epsilon, phi, miss, math.sqrt(dot(phi, phi) + dot(miss, miss)))
 
-    def unsmoothed(self, w: State) -> State:
+    def unsmoothed(self, w: Point) -> Point:
         return self.at(w.z, w.y, w.F, 0.0, 0.0)
 
-    def direction(self, w: State, phi: Vector) -> Direction:
+    def direction(self, w: Point, phi: Vector) -> Direction:
         """Newton's direction at w, which takes `phi` and the miss to zero to first order."""
         Dx, Dy = self.smoothing.jacobians(w.z, w.y, w.mu)
         matrix = NewtonMatrix(Dx, Dy, self._jacobian(w), w.epsilon * self._regularised)
-        solution = self._systems.solve(matrix, -(phi + Dy @ w.miss))
+        solution = self._run.newton.solve(matrix, -(phi + Dy @ w.miss))
         if solution is None:
-            reason = "the Newton system cannot be solved, even regularised; try another start"
-            raise Halt(Status.STALLED, reason, certificate=self._own_z(w.z))
-        if solution.regularised:
-            self._run.counts["regularised_steps"] += 1
+            raise Halt(Status.STALLED, UNSOLVABLE, certificate=self._own_z(w.z))
         if solution.null is not None:
             ray = self._own_z(solution.null)
             if self._run.termination.proof(ray):
@@ -120,8 +112,8 @@ class Equations:
         return Direction(solution.d, dy)
 
     def trials(
-        self, w: State, d: Direction, shrink: float, target_mu: float
-    ) -> Iterator[tuple[float, State]]:
+        self, w: Point, d: Direction, shrink: float, target_mu: float
+    ) -> Iterator[tuple[float, Point]]:
         """The steps 1, shrink, shrink², … down to the smallest, and the points that they reach.
 
         μ moves towards its target with the step. Where F is not finite, nor is the norm.
@@ -131,27 +123,26 @@ class Equations:
         yield 1.0, self.at(z, w.y + d.dy, full, target_mu, w.epsilon)
         step = shrink
         while step >= self._run.min_step:
-            self._mind_the_time()
+            self._run.newton.mind_the_time()
             z, mu = w.z + step * d.dz, (1.0 - step) * w.mu + step * target_mu
             F = w.F + step * (full - w.F) if self._affine else self._F(z)
             yield step, self.at(z, w.y + step * d.dy, F, mu, w.epsilon)
             step *= shrink
 
-    def no_step(self, w: State) -> Halt:
+    def no_step(self, w: Point) -> Halt:
         """The end after a failed search. If z has run away, it may prove infeasibility."""
         return Halt(Status.STEP_TOO_SMALL, certificate=self._own_z(w.z))
 
-    def rescale(self, w: State) -> State | None:
+    def rescale(self, w: Point) -> Point | None:
         """Change to the units that balance the Jacobian at w. None if it is balanced already."""
         change = balancing(self._jacobian(w), self._run.cone, self._lifted)
         if change.is_negligible():
             return None
         self._scaling = change if self._scaling is None else self._scaling.then(change)
-        self._systems = NewtonSystems(self._run.cone)
         return self.at(w.z / change.columns, w.y * change.rows, w.F * change.rows, 0.0, 0.0)
 
-    def in_own_units(self, w: State) -> State:
-        """An unsmoothed state, as the problem itself measures it."""
+    def in_own_units(self, w: Point) -> Point:
+        """An unsmoothed point, as the problem itself measures it."""
         if self._scaling is None:
             return w
         rows, columns = self._scaling
@@ -164,31 +155,8 @@ class Equations:
         F = self._run.F(self._own_z(z))
         return F if self._scaling is None else F * self._scaling.rows
 
-    def _jacobian(self, w: State) -> Any:
+    def _jacobian(self, w: Point) -> Any:
         F = w.F if self._scaling is None else w.F / self._scaling.rows
         J = self._run.jacobian(self._own_z(w.z), F, self._difference_step)
-        if isinstance(J, LinearOperator):
-            J = LinearOperator(J.shape, partial(self._product, J), dtype=np.float64)
-        elif not self._affine:
-            J = sparse.csr_array(J) if sparse.issparse(J) else np.ascontiguousarray(J)
-            if not np.isfinite(J.data if sparse.issparse(J) else J).all():
-                raise Halt(Status.ERROR, _BAD_JACOBIAN)
+        J = self._run.newton.checked(J)
         return J if self._scaling is None else self._scaling.of(J)
-
-    def _product(self, J: LinearOperator, v: Vector) -> Vector:
-        """J·v, counted."""
-        self._mind_the_time()
-        self._run.nf += 1
-        if self._affine:
-            out = np.empty(v.size)
-            self._run.M.apply(v, out)
-            return out
-        out = J @ v
-        if not np.isfinite(out).all() and np.isfinite(v).all():
-            raise Halt(Status.ERROR, _BAD_JACOBIAN)
-        return out
-
-    def _mind_the_time(self) -> None:
-        """The driver looks only between iterations, and one search or Krylov solve can be long."""
-        if self._run.time_left == 0.0:
-            raise Halt(Status.TIME_LIMIT)

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from soccp_cli.base.registry import register
 from soccp_cli.driver.run import Run
 from soccp_cli.driver.solver import Iterate
-from soccp_cli.methods.newton.averaged import Average, Averaged, Path
+from soccp_cli.methods.newton.averaged import Average, Averaged, DampedNewton
 
 
 @register("huang-hu-han")
@@ -20,15 +20,15 @@ class HuangHuHan(Averaged):
     """The non-monotone smoothing method of Huang, Hu and Han, as Tang et al. ran it."""
 
     def iterate(self, run: Run) -> Iterator[Iterate]:
-        path = Path(run, self)
-        average = Average(self.lam, path.norm)
-        beta = (path.norm + 1.0) / self.mu0  # above 1, since μ₀ is a part of H
+        newton = DampedNewton(run, self)
+        average = Average(self.lam, newton.norm)
+        beta = (newton.norm + 1.0) / self.mu0  # above 1, since μ₀ is a part of H
         slope = self.sigma * (1.0 - 1.0 / beta)
 
         def accepts(alpha: float, norm: float) -> bool:
             return norm <= (1.0 - slope * alpha) * average.C
 
         while True:
-            yield Iterate(path.w.z, path.w.F, path.norm)
-            path.step(average.C / beta, accepts)
-            average.add(path.norm)
+            yield Iterate(newton.w.z, newton.w.F, newton.norm)
+            newton.step(average.C / beta, accepts)
+            average.add(newton.norm)

@@ -7,12 +7,11 @@ Hayashi, "Manual of ReSNA" (2013), after Hayashi, Yamashita and Fukushima, "A co
 regularization method for monotone second-order cone complementarity problems" (2005).
 """
 
-from typing import ClassVar
-
 from pydantic import Field
 
 from soccp_cli.base.registry import register
-from soccp_cli.cones.smoothing import SmoothedResidual, Smoothing
+from soccp_cli.cones.smoothing import Smoothing
+from soccp_cli.cones.smoothings.chks import SmoothedResidual
 from soccp_cli.methods.newton.two_loop import TwoLoop
 
 
@@ -20,8 +19,8 @@ from soccp_cli.methods.newton.two_loop import TwoLoop
 class Resna(TwoLoop):
     """Hayashi's regularised smoothing Newton method, on the natural residual."""
 
-    smoothing: ClassVar[type[Smoothing]] = SmoothedResidual
-
+    smoothing: Smoothing = SmoothedResidual()
+    """The smoothing function φ."""
     kappa_bar: float | None = Field(None, gt=0)
     """Has no effect. ReSNA's manual lists it, but its algorithm does not use it."""
 

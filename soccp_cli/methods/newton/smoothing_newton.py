@@ -8,11 +8,9 @@ Narushima, Ogasawara and Hayashi, "A smoothing method with appropriate parameter
 Fischer-Burmeister function for second-order cone complementarity problems" (2013).
 """
 
-from typing import ClassVar
-
 from soccp_cli.base.registry import register
 from soccp_cli.cones.smoothing import Smoothing
-from soccp_cli.cones.smoothing_fb import SmoothedFischerBurmeister
+from soccp_cli.cones.smoothings.fb import SmoothedFischerBurmeister
 from soccp_cli.methods.newton.two_loop import TwoLoop
 
 
@@ -20,7 +18,8 @@ from soccp_cli.methods.newton.two_loop import TwoLoop
 class SmoothingNewton(TwoLoop):
     """The smoothing Newton method of Narushima et al., on the Fischer-Burmeister function."""
 
-    smoothing: ClassVar[type[Smoothing]] = SmoothedFischerBurmeister
+    smoothing: Smoothing = SmoothedFischerBurmeister()
+    """The smoothing function φ."""
 
     def regularisation(self, bound: float) -> float:
         return 0.0

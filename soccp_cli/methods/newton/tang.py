@@ -16,7 +16,7 @@ from soccp_cli.base.errors import OptionError
 from soccp_cli.base.registry import register
 from soccp_cli.driver.run import Run
 from soccp_cli.driver.solver import Iterate
-from soccp_cli.methods.newton.averaged import Average, Averaged, Path
+from soccp_cli.methods.newton.averaged import Average, Averaged, DampedNewton
 
 
 @register("tang")
@@ -32,8 +32,8 @@ class Tang(Averaged):
             raise OptionError(("mu0",), f"must be below 1/gamma, {limit:g}, not {self.mu0}")
 
     def iterate(self, run: Run) -> Iterator[Iterate]:
-        path = Path(run, self)
-        average = Average(self.lam, path.norm * path.norm)
+        newton = DampedNewton(run, self)
+        average = Average(self.lam, newton.norm * newton.norm)
         beta = self.gamma
         slope = 2.0 * self.sigma * (1.0 - self.mu0 * self.gamma)
 
@@ -41,7 +41,7 @@ class Tang(Averaged):
             return norm * norm <= (1.0 - slope * alpha) * average.C
 
         while True:
-            yield Iterate(path.w.z, path.w.F, path.norm)
-            beta = min(beta, self.gamma * path.norm * path.norm)
-            path.step(beta * self.mu0, accepts)
-            average.add(path.norm * path.norm)
+            yield Iterate(newton.w.z, newton.w.F, newton.norm)
+            beta = min(beta, self.gamma * newton.norm * newton.norm)
+            newton.step(beta * self.mu0, accepts)
+            average.add(newton.norm * newton.norm)

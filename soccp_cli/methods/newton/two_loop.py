@@ -15,21 +15,21 @@ from pydantic import Field
 
 from soccp_cli.base.arrays import Vector
 from soccp_cli.base.errors import OptionError
-from soccp_cli.cones.smoothing import Smoothing
+from soccp_cli.cones.smoothing import LEAST_MU, Smoothing
 from soccp_cli.driver.run import Run
 from soccp_cli.driver.solver import Iterate, Solver
-from soccp_cli.methods.newton.equations import LEAST_MU, Equations, State, identity_start, is_lifted
+from soccp_cli.methods.newton.equations import Equations, Point, identity_start, is_lifted
 from soccp_cli.problems.problem import Problem
 
 _PATIENCE = 30  # Newton steps in one inner loop
 
 
 class TwoLoop(Solver):
-    result_columns = ("outer_iterations", "regularised_steps", "rescalings")
+    result_columns = ("outer_iterations", "regularised_steps", "rescalings", "mu", "step")
     iteration_limit: ClassVar[int] = 500
     smallest_step: ClassVar[float] = 1e-12
-    smoothing: ClassVar[type[Smoothing]]
 
+    smoothing: Smoothing
     eta: float = Field(0.01, gt=0, lt=1)
     """The factor by which the inner loop's tolerance shrinks in each outer iteration."""
     eta_bar: float = Field(0.001, gt=0, lt=1)
@@ -66,7 +66,7 @@ class TwoLoop(Solver):
         return None if chosen else run.cone.identity()
 
     def iterate(self, run: Run) -> Iterator[Iterate]:
-        H = Equations(run, self.smoothing(run.cone), self.tole_diff)
+        H = Equations(run, self.smoothing, self.tole_diff)
         w = H.start(self.first_partner(run), 0.0)
         yield Iterate(w.z, w.F, w.norm)
         loops = self._loops(run, H, w)
@@ -78,15 +78,16 @@ class TwoLoop(Solver):
                 run.counts["rescalings"] += 1
                 loops = self._loops(run, H, balanced)
 
-    def _loops(self, run: Run, H: Equations, w: State) -> Iterator[tuple[State, bool]]:
-        """After each Newton system: the unsmoothed state, and whether the inner loop struggles."""
+    def _loops(self, run: Run, H: Equations, w: Point) -> Iterator[tuple[Point, bool]]:
+        """After each Newton system: the unsmoothed point, and whether the inner loop struggles."""
         mu = bound = ceiling = w.norm
         beta, stuck = self.beta0 or w.norm, False
         while True:
             run.counts["outer_iterations"] += 1
             w = H.at(w.z, w.y, w.F, max(mu, LEAST_MU), self.regularisation(bound))
             for steps in itertools.count(1):
-                moved = self._step(H, w, beta)
+                tau, moved = self._step(H, w, beta)
+                run.record(mu=w.mu, step=tau)
                 if moved is None and stuck:
                     raise H.no_step(w)
                 # H_k may have no zero within reach although H has one, so the next H_k gets a try.
@@ -100,14 +101,14 @@ class TwoLoop(Solver):
             bound = min(self.kappa * r * r, ceiling)
             mu = min(bound, _mu_bar(H.smoothing.kinks(w.z, w.y), self.kappa_hat * r))
 
-    def _step(self, H: Equations, w: State, beta: float) -> State | None:
-        """A full step if it ends the inner loop, or else Armijo's. None if there is none."""
+    def _step(self, H: Equations, w: Point, beta: float) -> tuple[float, Point | None]:
+        """A full step if it ends the inner loop, or else Armijo's, with its point if it has one."""
         for tau, trial in H.trials(w, H.direction(w, w.phi), self.rho, w.mu):
             if tau == 1.0 and trial.norm <= beta:
-                return trial
+                return tau, trial
             if trial.norm <= math.sqrt(1.0 - 2.0 * self.sigma * tau) * w.norm:
-                return trial
-        return None
+                return tau, trial
+        return 0.0, None
 
 
 def _mu_bar(kinks: Vector, delta: float) -> float:

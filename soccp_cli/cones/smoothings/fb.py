@@ -9,33 +9,43 @@ import numpy as np
 
 from soccp_cli.base.arrays import Indices, Matrix, Vector
 from soccp_cli.base.compiled import kernel
-from soccp_cli.cones.cone import tail_dot
+from soccp_cli.base.registry import register
+from soccp_cli.cones.block_jacobian import BlockJacobian
+from soccp_cli.cones.cone import Cone, tail_dot
 from soccp_cli.cones.smoothing import Smoothing
-from soccp_cli.cones.smoothing_blocks import DIAGONAL, LEFT, RIGHT, Blocks
 
 _WELL_INSIDE = 0.1  # of ν₂: how far x + y + v must lie inside the cone to be divided by
+_D, _L1, _R1, _L2, _R2 = range(5)  # the rows of a block Jacobian's parts
 
 
+@register("fb")
 class SmoothedFischerBurmeister(Smoothing):
-    def value(self, x: Vector, y: Vector, mu: float) -> Vector:
-        out = np.zeros(self.cone.dim)
-        _value(self.cone.offsets, x, y, mu, *self._root(x, y, mu), out)
+    """The smoothed Fischer-Burmeister function, x + y − √(x² + y² + 2μ²e)."""
+
+    def value(self, x: Vector, y: Vector, mu: float, cone: Cone) -> Vector:
+        out = np.zeros(cone.dim)
+        _value(cone.offsets, x, y, mu, *_spectrum(cone, x, y, mu), out)
         return out
 
-    def jacobians(self, x: Vector, y: Vector, mu: float) -> tuple[Blocks, Blocks]:
-        axis, nu = self._root(x, y, mu)
-        in_x, in_y = Blocks(self.cone, 0.0), Blocks(self.cone, 1.0)
-        _jacobian(self.cone.offsets, x, axis, nu, in_x.parts)
-        _jacobian(self.cone.offsets, y, axis, nu, in_y.parts)
-        return in_x, in_y
+    def jacobians(
+        self, x: Vector, y: Vector, mu: float, cone: Cone
+    ) -> tuple[BlockJacobian, BlockJacobian]:
+        axis, nu = _spectrum(cone, x, y, mu)
+        in_x, in_y = np.zeros((5, cone.dim)), np.zeros((5, cone.dim))
+        in_y[_D, : cone.free] = 1.0
+        _jacobian(cone.offsets, x, axis, nu, in_x)
+        _jacobian(cone.offsets, y, axis, nu, in_y)
+        return BlockJacobian(cone, in_x), BlockJacobian(cone, in_y)
 
-    def kinks(self, x: Vector, y: Vector) -> Vector:
-        return self._root(x, y, 0.0)[1].reshape(-1)
+    def kinks(self, x: Vector, y: Vector, cone: Cone) -> Vector:
+        return _spectrum(cone, x, y, 0.0)[1].reshape(-1)
 
-    def _root(self, x: Vector, y: Vector, mu: float) -> tuple[Vector, Matrix]:
-        axis, nu = np.zeros(self.cone.dim), np.empty((2, self.cone.sizes.size))
-        _root(self.cone.offsets, x, y, mu, axis, nu)
-        return axis, nu
+
+def _spectrum(cone: Cone, x: Vector, y: Vector, mu: float) -> tuple[Vector, Matrix]:
+    """The axis of v, and its spectral values."""
+    axis, nu = np.zeros(cone.dim), np.empty((2, cone.sizes.size))
+    _root(cone.offsets, x, y, mu, axis, nu)
+    return axis, nu
 
 
 @kernel
@@ -90,13 +100,13 @@ def _jacobian(offsets: Indices, x: Vector, axis: Vector, nu: Matrix, parts: Matr
         along = 0.0
         for i in range(head + 1, end):
             # This is h/ν₁, which stays of order 1 however small ν₁ is. So do the other factors.
-            parts[RIGHT, i] = (x[i] - x1 * axis[i]) / nu1 + x1 / v1 * axis[i]
-            along += axis[i] * parts[RIGHT, i]
+            parts[_R1, i] = (x[i] - x1 * axis[i]) / nu1 + x1 / v1 * axis[i]
+            along += axis[i] * parts[_R1, i]
         mean, half = 0.5 * (nu1 / nu2 + 1.0), 0.5 * (nu1 / nu2 - 1.0)
-        parts[DIAGONAL, head] = 1.0 - x1 / v1
-        parts[LEFT, head], parts[LEFT + 1, head] = -mean, -half * along
-        parts[RIGHT + 1, head] = 1.0
+        parts[_D, head] = 1.0 - x1 / v1
+        parts[_L1, head], parts[_L2, head] = -mean, -half * along
+        parts[_R2, head] = 1.0
         for i in range(head + 1, end):
-            parts[DIAGONAL, i] = 1.0 - x1 / v1
-            parts[LEFT, i] = -half * axis[i]
-            parts[LEFT + 1, i] = -nu1 / v1 * parts[RIGHT, i] - (mean - nu1 / v1) * along * axis[i]
+            parts[_D, i] = 1.0 - x1 / v1
+            parts[_L1, i] = -half * axis[i]
+            parts[_L2, i] = -nu1 / v1 * parts[_R1, i] - (mean - nu1 / v1) * along * axis[i]

@@ -1,0 +1,81 @@
+"""The Newton systems of one run: counted, within its time limit, and ending it if they fail."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator
+
+from soccp_cli.base.arrays import Vector
+from soccp_cli.base.errors import InputError
+from soccp_cli.cones.block_jacobian import as_block_jacobian
+from soccp_cli.driver.result import Status
+from soccp_cli.driver.run import Run
+from soccp_cli.driver.solver import Halt
+from soccp_cli.kkt.newton import NewtonSystems, Solution
+from soccp_cli.kkt.newton_matrix import NewtonMatrix
+from soccp_cli.problems.program import Program
+
+UNSOLVABLE = "the Newton system cannot be solved, even regularised; try another start"
+_BAD_JACOBIAN = "the Jacobian of F is not finite at an iterate; try another start"
+
+
+class NewtonSteps:
+    def __init__(self, run: Run) -> None:
+        self._run, self._M = run, None if run.affine is None else run.affine[0]
+        self._systems = NewtonSystems(run.cone)
+        self._own = NewtonSystems(
+            run.cone, run.problem if isinstance(run.problem, Program) else None
+        )
+
+    def step(self, A: Any, B: Any, J: Any, rhs: Vector) -> Vector:
+        """`Run.newton_step`, whose arguments may be anything."""
+        cone = self._run.cone
+        A, B = as_block_jacobian(A, cone, "A"), as_block_jacobian(B, cone, "B")
+        matrix = NewtonMatrix(A, B, self.checked(J), np.zeros(cone.dim))
+        solution = self.solve(matrix, cone.checked(rhs))
+        if solution is None:
+            raise Halt(Status.STALLED, UNSOLVABLE)
+        return solution.d
+
+    def solve(self, matrix: NewtonMatrix, rhs: Vector) -> Solution | None:
+        """The solution for a matrix whose J is `checked`, or None if there is none."""
+        solution = (self._own if matrix.J is self._M else self._systems).solve(matrix, rhs)
+        if solution is not None and solution.regularised:
+            self._run.counts["regularised_steps"] += 1
+        return solution
+
+    def checked(self, J: Any) -> Any:
+        """J as finite floats, dense or CSR; or as an operator whose products count in `nf`."""
+        n = self._run.cone.dim
+        if np.shape(J) != (n, n):
+            raise InputError(f"J must be a matrix of {n} by {n}, not of shape {np.shape(J)}")
+        if isinstance(J, LinearOperator):
+            return LinearOperator(J.shape, partial(self._product, J), dtype=np.float64)
+        if J is self._M:
+            return J
+        if sparse.issparse(J):
+            J = sparse.csr_array(J, dtype=np.float64)
+        else:
+            J = np.ascontiguousarray(J, dtype=np.float64)
+        if not np.isfinite(J.data if sparse.issparse(J) else J).all():
+            raise Halt(Status.ERROR, _BAD_JACOBIAN)
+        return J
+
+    def mind_the_time(self) -> None:
+        """The driver looks only between iterations, and one search or Krylov solve can be long."""
+        if self._run.time_left == 0.0:
+            raise Halt(Status.TIME_LIMIT)
+
+    def _product(self, J: LinearOperator, v: Vector) -> Vector:
+        self.mind_the_time()
+        self._run.nf += 1
+        if J is self._M:
+            out = np.empty(v.size)
+            self._run.M.apply(v, out)
+            return out
+        out = J @ v
+        if not np.isfinite(out).all() and np.isfinite(v).all():
+            raise Halt(Status.ERROR, _BAD_JACOBIAN)
+        return out
