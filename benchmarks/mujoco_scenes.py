@@ -8,7 +8,8 @@ import time
 import mujoco
 import numpy as np
 
-_WORLD = """<mujoco><option cone="elliptic" solver="Newton" jacobian="dense" timestep="0.002"/>
+_WORLD = """<mujoco>
+<option cone="elliptic" solver="Newton" tolerance="1e-12" jacobian="dense" timestep="0.002"/>
 <default><geom friction="0.7"/><joint damping="0.5" armature="0.01"/></default>
 <worldbody><geom type="plane" size="5 5 1"/>{bodies}</worldbody>{more}</mujoco>"""
 _LEG = """<body pos="{x} {y} 0">

@@ -133,12 +133,13 @@ def _with_momentum(state: State, worth: float) -> Iterator[Iterate]:
 def _sweeps_alone(state: State) -> Iterator[Iterate]:
     """Momentum moves far but leaves x rough, so plain sweeps make the second half of each round."""
     state.run.enter("gauss-seidel")
-    before, sweeps = math.inf, _LAST_ROUND
-    while state.error < _LEAST_GAIN * before:
-        before = state.error
+    before, least, sweeps = math.inf, state.error, _LAST_ROUND
+    while least < _LEAST_GAIN * before:
+        before = least  # under Coulomb's law the error rises and falls
         for history in ((_history(state),), ()):
             for _ in range(0, sweeps // 2, state.batch):
                 yield from _round(state, state.batch, *history)
+                least = min(least, state.error)
         sweeps *= 2
 
 
