@@ -212,3 +212,7 @@ def test_the_examples_spheres_stay_apart_and_in_their_box(root, tmp_path):
     assert states[-1][0][:, 2].max() < 0.55
     example["draw"]({1: states[0], 120: states[-1]}, tmp_path / "spheres.svg")
     assert "<svg" in (tmp_path / "spheres.svg").read_text()
+
+
+def test_a_wild_start_is_dropped():
+    assert solve(coulomb(*local_data()), x0=1e300).status == "solved"

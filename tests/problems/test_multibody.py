@@ -192,6 +192,7 @@ def test_a_fault_in_contacts_is_named(change, message):
         ({"M": np.ones((4, 3))}, "M must be square"),
         ({"H": np.ones((3, 4))}, "H must have 4 rows, as M has, not 3; give its transpose"),
         ({"H": np.ones((4, 4))}, "2 or 3 columns of H, but mu has 1 and H has 4"),
+        ({"H": 1e200 * np.eye(4, 3)}, "W must be finite"),
         ({"f": [1, 2]}, "f must have 4 entries"),
         ({"w": [1, 2]}, "w must have 3 entries"),
         ({"G": None, "b": [1]}, "b must have 0 entries"),

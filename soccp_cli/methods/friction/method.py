@@ -68,17 +68,16 @@ def iterate_contacts(
         state.move_to(0.0)  # with q = 0, r = 0 is a solution
     yield from state.offers(0)
     run.phases.append("gauss-seidel")
-    first, steps = state.error, math.sqrt(state.x.size / 3)
+    steps = math.sqrt(state.x.size / 3)
+    worth = _STEP_SWEEPS * steps + _NEWTON_NS / state.sweep_ns
     sweeps = min(max(_LEAST_ROUND, int(_ROUND_NS / state.sweep_ns)), state.batch)
     while True:
         before = state.error
         done = state.sweep(sweeps)
         yield from state.offers()
-        if not _would_finish(
-            state, before, done, _STEP_SWEEPS * steps + _NEWTON_NS / state.sweep_ns
-        ):
+        if not _would_finish(state, before, done, worth):
             break
-    if not state.error <= _DIVERGED * max(first, 1.0):
+    if not state.error <= _DIVERGED:  # the error of x = 0 is about 1
         state.move_to(0.0)
 
     newton, reason = Newton(state), _TOO_MUCH_FILL

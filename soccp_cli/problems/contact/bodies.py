@@ -66,6 +66,7 @@ class Bodies(NamedTuple):
         contacts.bodies = self
         return contacts
 
+    @np.errstate(all="ignore")
     def updated(self, old: Contacts, arrays: Mapping[str, Any]) -> Contacts:
         """The contacts of these bodies with some arrays replaced. New vectors keep the blocks."""
         require_names(arrays, _NAMES)
@@ -89,6 +90,7 @@ class Bodies(NamedTuple):
         return bodies.contacts(blocks, mu, old.dimension, bounds, ids)
 
 
+@np.errstate(all="ignore")  # an overflow is reported as an entry that is not finite
 def multibody(
     M: Any,
     H: Any,
