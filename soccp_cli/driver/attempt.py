@@ -11,7 +11,7 @@ from soccp_cli.base.compiled import cpu_clock, wall_clock
 from soccp_cli.base.errors import InputError, NotApplicableError
 from soccp_cli.driver.result import Progress, Result, Status
 from soccp_cli.driver.run import Run
-from soccp_cli.driver.solver import Candidate, Halt, Iterate, Solver
+from soccp_cli.driver.solver import Candidate, Halt, Interim, Iterate, Solver
 from soccp_cli.driver.trace import Trace
 from soccp_cli.problems.accuracy import Proof, Verdict
 
@@ -86,7 +86,9 @@ class Attempt:
             far = watched and self._watch(iterate, z, F)
             if not self.solver.returns_best:
                 self.kept = iterate
-            if not (far or tested) and termination.seems_solved(z, F, merit):
+            if not (far or tested or type(iterate) is Interim) and termination.seems_solved(
+                z, F, merit
+            ):
                 verdict = termination.verdict(z, merit)
                 if verdict.failure is None:
                     self.kept = iterate

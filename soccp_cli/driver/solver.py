@@ -29,6 +29,10 @@ class Candidate(Iterate):
     """A point that the method expects to pass. The driver goes straight to the full tests."""
 
 
+class Interim(Iterate):
+    """A point that the method wants to improve on. It is tested only if the solve ends there."""
+
+
 class Halt(Exception):
     """Raised by a method that cannot go on.
 

@@ -22,7 +22,8 @@ LEAST_SHARE_OF_Q = 1e-6
 _MAX_PASSES = 12
 _DIAGONAL_SLACK = 30.0  # how far an entry may exceed its cones' mean diagonals and leave them be
 _RUIZ_SLACK = 1.5
-_BOUNDARY_WIDTH = 1e-7
+NOISE = 1e-7
+"""Of q: a smaller violation is taken for rounding error in a q that lies on a boundary."""
 _PROBES, _PROBE_SLACK = 4, 20.0
 
 
@@ -59,7 +60,7 @@ def equilibrate_program(M: Csr, cone: Cone, signs: Vector) -> tuple[Vector, floa
 
 def balanced(d: Vector, q: Vector, cone: Cone, signs: Vector, curvature: float) -> Vector:
     """d with x scaled up and y down, which leaves A alone, so that x and y have the same size."""
-    factor = balance(cone.offsets, signs, d, q, curvature, np.empty(d.size))
+    factor = balance(cone.offsets, signs, d, q, curvature, NOISE, np.empty(d.size))
     return d * np.where(signs > 0.0, factor, 1.0 / factor)
 
 
@@ -220,11 +221,18 @@ def ruiz(
 
 @kernel
 def balance(
-    offsets: Indices, signs: Vector, d: Vector, q: Vector, curvature: float, scratch: Vector
+    offsets: Indices,
+    signs: Vector,
+    d: Vector,
+    q: Vector,
+    curvature: float,
+    noise: float,
+    scratch: Vector,
 ) -> float:
     """The factor for x, whose inverse is for y. x is about as large as b, and y as c or Px.
 
-    Each side weighs what z = 0 violates; or all its data, if they lie on a boundary or inside.
+    Each side weighs what z = 0 violates; or all its data, if the violation is no more than the
+    share `noise` of them.
     """
     top = 1e-300
     for i in range(d.size):
@@ -236,10 +244,15 @@ def balance(
         all_costs += scratch[i] ** 2 if signs[i] > 0.0 else 0.0
         all_bounds += 0.0 if signs[i] > 0.0 else scratch[i] ** 2
     project(offsets, scratch, scratch)
+    for block in range(offsets.size - 1):
+        head = offsets[block]
+        if scratch[head] < NOISE * d[head] * q[head] / top:
+            for i in range(head, offsets[block + 1]):
+                scratch[i] = 0.0
     for i in range(d.size):
         costs += scratch[i] ** 2 if signs[i] > 0.0 else 0.0
         bounds += 0.0 if signs[i] > 0.0 else scratch[i] ** 2
-    costs = costs if costs > _BOUNDARY_WIDTH**2 * all_costs else all_costs
-    bounds = bounds if bounds > _BOUNDARY_WIDTH**2 * all_bounds else all_bounds
+    costs = costs if costs > noise**2 * all_costs else all_costs
+    bounds = bounds if bounds > noise**2 * all_bounds else all_bounds
     costs = max(costs, bounds * curvature**2)
     return math.sqrt(math.sqrt(bounds) / math.sqrt(costs)) if costs > 0.0 and bounds > 0.0 else 1.0

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
-from soccp_cli.base.arrays import Indices, Vector
+from soccp_cli.base.arrays import Indices, Mask, Vector
 from soccp_cli.cones.cone import norm
 from soccp_cli.problems import backward_error
 from soccp_cli.problems.backward_error import INFEASIBLE, NOT_COMPLEMENTARY, Errors, Terms
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 RESIDUAL, SCALE_FREE = "the residual", "the scale-free residual"
 _CLEANING_ROUNDS = 4
-_NOISE_LEVELS = (1.0, 100.0, np.inf)  # times tol and the largest entry
+_NOISE_LEVELS = (1.0, 100.0)  # times tol and the largest entry
 _SMALL = 1e-4  # of the largest entry: a block above this is kept, unless its F is larger
 _ROUNDING = 1e-14  # of the terms of F: a residual below this is rounding error
 
@@ -128,12 +128,11 @@ class Checks(ABC):
         if errors.complementarity and self.needs_complementarity:
             test = "the relative error in complementarity"
             return Failure(test, slack * errors.complementarity, slack, errors.uncomplementary_row)
-        allowed = min(errors.allowed_gap, self.allowed_gap(z, F, errors.weight, tol))
-        return Failure("the gap", errors.gap, allowed) if errors.gap > allowed else None
+        return self.gap_failure(z, errors, tol)
 
-    def allowed_gap(self, z: Vector, F: Vector, weight: float, tol: float) -> float:
-        """A further limit on the gap. `weight` is Σ‖z‖·T."""
-        return np.inf
+    def gap_failure(self, z: Vector, errors: Errors, tol: float) -> Failure | None:
+        fails = errors.gap > errors.allowed_gap
+        return Failure("the gap", errors.gap, errors.allowed_gap) if fails else None
 
     def cleaned(self, failed: Verdict, tol: float) -> Verdict | None:
         """A solution that differs from the last point examined by zeros in place of small entries.
@@ -155,9 +154,13 @@ class Checks(ABC):
                 return verdict
         return None
 
-    def appearing_in(self, rows: Vector) -> Vector:
+    def appearing_in(self, rows: Mask) -> Mask:
         """Which variables the marked rows depend on, as far as that is known."""
         return rows
+
+    def parts(self) -> list[Mask]:
+        """Parts of z that may well be zero as a whole, such as the multipliers of a program."""
+        return []
 
     def normalised(self, z: Vector, F: Vector) -> tuple[Vector, Vector]:
         """The point in units in which its entries can be compared."""
@@ -187,25 +190,27 @@ class Checks(ABC):
         return np.zeros(self.problem.cone.dim, np.uint8)
 
     def _without_noise(self, failed: Verdict, tol: float) -> Iterator[Verdict]:
-        """The point itself, then copies without the entries below rising levels."""
+        """The point itself, then copies without ever more of its entries."""
         yield failed
         cone, former = self.problem.cone, failed.z
         origin = cone.nearest_corner(failed.z)
         sizes = cone.largest(self.normalised(failed.z - origin, failed.F)[0])
-        for level in _NOISE_LEVELS:
-            z = self._zeroed(failed.z, sizes < level * tol * sizes.max())
+        parts = self.parts()
+        guesses = [sizes < level * tol * sizes.max() for level in _NOISE_LEVELS]
+        for noise in (*guesses, *parts, *(part | guesses[-1] for part in parts), sizes >= 0.0):
+            z = self._zeroed(failed.z, noise)
             if not np.array_equal(z, former):
                 former = z
                 yield self.examine(z, tol)
 
-    def _is_small(self, z: Vector, F: Vector) -> Vector:
+    def _is_small(self, z: Vector, F: Vector) -> Mask:
         """The blocks that are not plainly a part of the solution."""
         cone = self.problem.cone
         z, F = self.normalised(z - cone.nearest_corner(z), F)
         sizes = cone.largest(z)
         return (sizes <= _SMALL * sizes.max()) | (sizes <= cone.largest(F))
 
-    def _zeroed(self, z: Vector, entries: Vector) -> Vector:
+    def _zeroed(self, z: Vector, entries: Mask) -> Vector:
         """z with whole blocks set to zero, or to the nearest bound."""
         cone = self.problem.cone
         return np.where(cone.largest(entries.astype(float)) > 0.0, cone.nearest_corner(z), z)

@@ -9,7 +9,14 @@ from typing import Any, Self
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
-from soccp_cli.base.arrays import Matrix, Vector, as_vector, require_shape, require_sound_operator
+from soccp_cli.base.arrays import (
+    Mask,
+    Matrix,
+    Vector,
+    as_vector,
+    require_shape,
+    require_sound_operator,
+)
 from soccp_cli.base.errors import InputError, NotApplicableError
 from soccp_cli.cones.cone import Cone, norm
 from soccp_cli.linalg.csr import Csr, from_matrix
@@ -126,9 +133,9 @@ class Normalised(Checks):
         self.d, cone = d, problem.cone
         self._scaled_cone = cone.divided(d)
         q = d * problem.q
-        at_zero = self._scaled_cone.residual_norm(np.zeros(q.size), q)
+        self.violation = self._scaled_cone.residual_norm(np.zeros(q.size), q)
         # With q = 0 the solutions form a cone, and have no size but the user's own unit.
-        self.unit = max(at_zero, LEAST_SHARE_OF_Q * norm(q)) or 1.0 / d.max()
+        self.unit = max(self.violation, LEAST_SHARE_OF_Q * norm(q)) or 1.0 / d.max()
 
     @cached_property
     def M(self) -> Operator:
@@ -159,7 +166,7 @@ class Normalised(Checks):
         """In the user's units, or in those of the normalised copy if they are smaller."""
         return FLOOR * np.minimum(1.0, self.unit / self.d)
 
-    def appearing_in(self, rows: Vector) -> Vector:
+    def appearing_in(self, rows: Mask) -> Mask:
         out = np.zeros(rows.size)
         if rows.any():
             with suppress(NotApplicableError):  # with weights that do not cancel

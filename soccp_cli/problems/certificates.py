@@ -52,7 +52,9 @@ def checked_ray(
         if is_far and cancels and q @ kept < 0.0:
             return y / norm(y)
         error = np.max(misses / terms, where=misses > 0.0, initial=0.0)
-        if _is_far(error, _violation(q, cone, floors, kept) / (cone.largest(q) @ np.abs(kept))):
+        if _is_far(
+            error, _violation(q, cone, floors, kept) / float(cone.largest(q) @ np.abs(kept) or 1.0)
+        ):
             return kept / norm(kept)
     return None
 

@@ -16,20 +16,26 @@ _NOISE = 1e-7  # of a direction's largest entry: a smaller fall of a row is no f
 _REACHED_TOGETHER = 1e3  # rows that a direction reaches within this factor of the first
 
 
-def loose_rows(scaled: Compact) -> Mask | None:
-    """The entries to leave out, or None. A program's costs and constraints are judged apart."""
+def loose_rows(scaled: Compact, bold: bool) -> Mask | None:
+    """The entries to leave out, or None. A program's costs and constraints are judged apart.
+
+    Where z = 0 violates nothing, the smaller slacks set the scale. With `bold` all rows then go,
+    and those that turn out to bind will set it.
+    """
     q, signs = scaled.q, scaled.signs if scaled.is_program else None
-    if not _has_wide_range(q, scaled.cone.offsets):
+    if not bold and not _has_wide_range(q, scaled.cone.offsets):
         return None
     cone, loose = scaled.cone, np.zeros(q.size, bool)
     depth = np.concatenate(
         [-np.abs(q[: cone.free]), np.repeat(cone.spectral_values(q)[0], cone.sizes)]
     )
+    depth[np.abs(depth) <= _NOISE * cone.largest(q)] = 0.0  # on a curved boundary
     for side in (np.True_,) if signs is None else (signs > 0.0, signs < 0.0):
         violation, slack = -depth.min(where=side, initial=0.0), depth[side & (depth > 0.0)]
         if slack.size:
-            rank = slack.size // 4  # with nothing violated, the smaller entries set the scale
-            loose |= side & (depth > _LOOSE * (violation or np.partition(slack, rank)[rank]))
+            rank = slack.size // 4
+            scale = violation or (0.0 if bold else np.partition(slack, rank)[rank])
+            loose |= side & (depth > _LOOSE * scale)
     return loose if loose.any() else None
 
 

@@ -21,8 +21,9 @@ from soccp_cli.linalg.csr import Csr
 
 FREE, CURVED, LINE, BOUND, GONE = range(5)
 """What a variable is to the reduced problem, in the order in which the kinds are kept."""
-ABSORB, ABSORB_POSITIVE, SPLIT = range(3)
-"""The kinds of step."""
+ABSORB, ABSORB_POSITIVE, ABSORB_VIOLATION, SPLIT = range(4)
+"""The kinds of step. The second is for a multiplier on a half-line, the third for a partner at 0 on
+one: it has no need of the huge multiplier that would cancel a penalty."""
 # Rows of `Ledger.links`, of `Ledger.steps` and of `Ledger.numbers`.
 ROLE, PARTNER, BELOW, ABOVE = range(4)
 KIND, TAKEN, PAIRED = range(3)
@@ -55,12 +56,20 @@ def decide(M: Csr, q: Vector, offsets: Indices, skew: Mask, twins: Indices, ledg
         for i in range(offsets[block], offsets[block + 1]):
             links[ROLE, i] = LINE if offsets[block + 1] - offsets[block] == 1 else CURVED
     count = _merge_twins(M, q, twins, ledger)
-    for _ in range(_MAX_PASSES):
+    for turn in range(_MAX_PASSES):
         before = count
         for i in range(q.size):
-            if skew[i] and links[ROLE, i] != CURVED and links[ROLE, i] != GONE:
+            # Plain bounds and slacks go first. Another variable would do as a slack once its other
+            # entries are gone, but would then take up all of a huge bound.
+            is_plain = links[ROLE, i] == LINE and M.pointers[i + 1] - M.pointers[i] == 1
+            if (
+                skew[i]
+                and links[ROLE, i] != CURVED
+                and links[ROLE, i] != GONE
+                and (turn or is_plain)
+            ):
                 count = _simplify(M, q, i, ledger, count)
-        if count == before:
+        if turn and count == before:
             break
     for i in range(q.size):
         if links[ROLE, i] == BOUND and links[ROLE, links[PARTNER, i]] == GONE:
@@ -113,7 +122,8 @@ def _simplify(M: Csr, q: Vector, i: int, ledger: Ledger, count: int) -> int:
         if role == LINE and sign * limit < 0.0:
             return count
         links[ROLE, j], numbers[FIXED, j] = GONE, limit
-        return _take(ledger, count, ABSORB, i, j, entry)
+        kind = ABSORB_VIOLATION if role == LINE and limit == 0.0 else ABSORB
+        return _take(ledger, count, kind, i, j, entry)
     slope = math.copysign(1.0, own * entry)
     if role == LINE and slope == sign and sign * limit <= 0.0:  # j's own half-line implies it
         links[ROLE, i] = GONE
@@ -198,5 +208,8 @@ def undo(M: Csr, q: Vector, weight: float, ledger: Ledger, count: int, z: Vector
         F = weight * q[j]
         for k in range(M.pointers[j], M.pointers[j + 1]):
             F += M.values[k] * z[M.columns[k]]
-        allowed = kind == ABSORB or ledger.numbers[FACTOR, i] * F * ratio > 0.0
-        z[i] = F / ratio if allowed else 0.0
+        if kind == ABSORB_POSITIVE and ledger.numbers[FACTOR, i] * F * ratio < 0.0:
+            F = 0.0
+        if kind == ABSORB_VIOLATION and ledger.numbers[FACTOR, j] * F > 0.0:
+            F = 0.0
+        z[i] = F / ratio + 0.0

@@ -7,7 +7,6 @@ x and y, their free parts first, and F holds s = Px + c − A'y and Ax − b in 
 """
 
 import copy
-import math
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, Self
@@ -15,7 +14,7 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 
-from soccp_cli.base.arrays import Indices, Matrix, Vector, as_vector
+from soccp_cli.base.arrays import Indices, Mask, Matrix, Vector, as_vector
 from soccp_cli.base.compiled import kernel
 from soccp_cli.base.errors import InputError
 from soccp_cli.cones.cone import Cone, dot, norm
@@ -23,9 +22,9 @@ from soccp_cli.linalg import csr
 from soccp_cli.linalg.csr import Csr
 from soccp_cli.linalg.equilibration import balanced, equilibrate_program
 from soccp_cli.linalg.operators import Operator, Saddle, Sparse
-from soccp_cli.problems.accuracy import Checks, Proof
+from soccp_cli.problems.accuracy import Checks, Failure, Proof
 from soccp_cli.problems.affine import Affine, Normalised
-from soccp_cli.problems.backward_error import FLOOR, ROW_SLACK
+from soccp_cli.problems.backward_error import FLOOR, ROW_SLACK, Errors
 from soccp_cli.problems.problem import Point, Problem
 from soccp_cli.problems.updating import Pattern, require_names, rows_within_pattern
 
@@ -90,10 +89,15 @@ class Program(Affine):
             program.A = dense
         return program
 
+    def with_vectors(self, c: Vector, b: Vector) -> Self:
+        other = copy.copy(self)
+        other._set_vectors(c, b)
+        return other
+
     def updated(self, arrays: Mapping[str, Any]) -> Self:
         require_names(arrays, ("c", "A", "b"))
-        other, c, b = copy.copy(self), self.c, self.b
-        other._set_vectors(
+        c, b = self.c, self.b
+        other = self.with_vectors(
             as_vector(arrays["c"], "c", c.size) if "c" in arrays else c,
             as_vector(arrays["b"], "b", b.size) if "b" in arrays else b,
         )
@@ -224,11 +228,19 @@ class _ProgramChecks(Normalised):
             return problem.checks()
         return self if problem is self.problem else _ProgramChecks(problem, *self._equilibration)
 
-    def allowed_gap(self, z: Vector, F: Vector, weight: float, tol: float) -> float:
-        """The gap is also small beside the two objectives, in which terms may cancel."""
+    def gap_failure(self, z: Vector, errors: Errors, tol: float) -> Failure | None:
+        """The gap is also small beside the two objectives, in which terms may cancel.
+
+        Their difference is no larger but for rounding, which would make them worthless too.
+        """
         primal, dual = self.problem.objectives(z)
-        allowed = ROW_SLACK * (abs(primal) + abs(dual)) + min(ROW_SLACK, FLOOR * weight)
-        return tol * allowed if math.isfinite(allowed) else math.inf
+        allowed = ROW_SLACK * (abs(primal) + abs(dual)) + min(ROW_SLACK, FLOOR * errors.weight)
+        allowed = min(errors.allowed_gap, tol * allowed)
+        gap = max(errors.gap, abs(primal - dual))
+        return super().gap_failure(z, errors._replace(gap=gap, allowed_gap=allowed), tol)
+
+    def parts(self) -> list[Mask]:
+        return [self.problem.signs > 0.0, self.problem.signs < 0.0]
 
     def proof(self, y: Vector) -> Proof | None:
         program = self.problem

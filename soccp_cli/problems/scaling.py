@@ -10,6 +10,7 @@ from soccp_cli.cones.cone import project
 from soccp_cli.linalg import csr
 from soccp_cli.linalg.equilibration import (
     LEAST_SHARE_OF_Q,
+    NOISE,
     balance,
     equilibrate,
     ruiz,
@@ -24,16 +25,17 @@ _IMBALANCE = 30.0  # between the sizes of x and y, up to which an update keeps t
 class Scaling(Reduction[Compact]):
     """The problem (dMd, dq/unit), whose solutions are z/(d·unit).
 
-    `start` is a d to improve on. `earlier` is the scaling before an update, which serves again if
-    only q has changed, and not by much.
+    `start` is a d to improve on. With `literal`, even a tiny violation of q is taken to be real.
+    `earlier` is the scaling before an update, which serves if only q has changed, and not by much.
     """
 
     _d: Vector
     _curvature: float
 
     def __init__(
-        self, given: Compact, start: Vector | None = None, earlier: "Scaling | None" = None
+        self, given: Compact, start: Vector | None, literal: bool, earlier: "Scaling | None"
     ) -> None:
+        self._noise = 0.0 if literal else NOISE
         self._M, scratch = given.M, np.empty(given.q.size)
         if earlier is not None and earlier._M is given.M and earlier._suits(given, scratch):
             self._d, self._curvature = earlier._d, earlier._curvature
@@ -64,7 +66,9 @@ class Scaling(Reduction[Compact]):
 
     def _imbalance(self, given: Compact, scratch: Vector) -> float:
         assert given.signs is not None
-        return balance(given.cone.offsets, given.signs, self._d, given.q, self._curvature, scratch)
+        return balance(
+            given.cone.offsets, given.signs, self._d, given.q, self._curvature, self._noise, scratch
+        )
 
 
 def _equilibrated(given: Compact, start: Vector | None, scratch: Vector) -> tuple[Vector, float]:

@@ -2,6 +2,7 @@
 
 import itertools
 import time
+from typing import ClassVar
 
 import numpy as np
 import pytest
@@ -213,3 +214,16 @@ def test_a_bad_argument_is_refused_by_name(given, message):
 def test_a_method_that_yields_a_bare_array_is_told_what_to_yield():
     with pytest.raises(InputError, match=r"made must yield Iterate\(z, F\), not ndarray"):
         solve(PROBLEM, method(lambda run: iter([run.start])))
+
+
+def test_a_method_that_runs_out_of_memory_returns_its_last_point():
+    class Greedy(Solver):
+        name: ClassVar[str] = "greedy"
+
+        def iterate(self, run):
+            yield Iterate(WRONG)
+            raise MemoryError
+
+    result = solve(PROBLEM, Greedy())
+    assert (result.status, "ran out of memory" in result.message) == ("error", True)
+    assert (result.x == WRONG).all()

@@ -12,7 +12,7 @@ from soccp_cli.methods.auto import products, rays
 from soccp_cli.methods.auto.anderson import Anderson
 from soccp_cli.methods.auto.costs import CostModel
 from soccp_cli.methods.auto.factorising import factorise
-from soccp_cli.methods.auto.feasibility import prove_infeasible
+from soccp_cli.methods.auto.feasibility import Feasibility, OneSide, prove_infeasible
 from soccp_cli.methods.auto.gradient import Gradient
 from soccp_cli.methods.auto.newton_methods import try_in_turn
 from soccp_cli.methods.auto.setup import Setup
@@ -44,7 +44,7 @@ def iterate_affine(run: Run) -> Iterator[Iterate]:
         # A direction of falling cost makes a program unbounded only if the program is feasible.
         proof = None if halt.certificate is None else run.termination.proof(halt.certificate)
         if isinstance(problem, Program) and proof is not None and proof.infeasibility == "dual":
-            yield from prove_infeasible(run, problem, problem.entries)
+            yield from prove_infeasible(run, OneSide(problem, dual=False))
         raise
 
 
@@ -91,10 +91,13 @@ def _phases(run: Run, problem: Affine) -> Iterator[Iterate]:
     spaces = [each for each in (space, reduced) if each is not None]
     seems_infeasible = any(each.seems_infeasible for each in spaces)
     is_close = any(each.residual < _NEARLY_SOLVED for each in spaces)
-    if not (is_program or is_close) and (problem.q.size <= _SMALL or not seems_infeasible):
+    if isinstance(problem, Program) and costs.can_factorise:
+        for dual in (False, True):
+            yield from prove_infeasible(run, OneSide(problem, dual=dual))
+    elif not (is_program or is_close) and (problem.q.size <= _SMALL or not seems_infeasible):
         space = space or AffineWorkspace(run)
         if costs.can_factorise and (M := costs.entries or problem.compressed()) is not None:
-            yield from prove_infeasible(run, problem, M)
+            yield from prove_infeasible(run, Feasibility(problem, M))
         best = space.z * space.z_unit
         if reduced is not None and reduced.residual < space.residual:
             best = reduced.reductions.back(reduced.z)

@@ -35,10 +35,14 @@ def factorise(
 ) -> Generator[Iterate, None, Reduced | None]:
     """Try each strategy in turn, and return the last workspace. `first` is the usual reduction."""
     binding: Mask | None = None
-    space = None
+    space, reductions = None, first
     for strategy in Strategy:
+        point = start
+        if strategy is Strategy.ROTATED and space is not None:
+            point = space.reductions.back(space.z)
         for _ in range(_GUESSES):
-            reductions, first = first or setup.reductions(strategy, binding, start), None
+            if (reductions := reductions or setup.reductions(strategy, binding, point)) is None:
+                break
             try:
                 if not reductions.problem.q.size:
                     yield from _nothing_left(run, reductions)
@@ -51,6 +55,8 @@ def factorise(
                 break
             except WrongGuessError as wrong:
                 binding = wrong.rows if binding is None else binding | wrong.rows
+            finally:
+                reductions = None
         start = None
     return space
 
@@ -86,6 +92,8 @@ def solve_reduced(
         yield from follow(space, path, COLD, cost)
     space.system.restart()
     yield from polish(space, _FIRST_WEIGHT, _PATIENCE_AT_THE_END)
+    if space.residual > 2.0 * space.run.tol:  # the least violation of inconsistent rows is a proof
+        yield from sharpen_by_newton(space, space.cone.project(-space.F), _PATIENCE_MEANWHILE)
 
 
 def _empty_rows(problem: Compact) -> Mask:

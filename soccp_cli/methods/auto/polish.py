@@ -16,6 +16,7 @@ from soccp_cli.methods.auto.reduced import Rays, Reduced
 
 _STEPS, _REDUCTION = 5, 0.3  # a proximal step must cut its own residual so far in so many steps
 _LEAST_WEIGHT, _MOST_WEIGHT = 1e-12, 1e3
+_ROUNDING, _PATIENCE_AT_ROUNDING = 1e-15, 3
 _HUGE = 1e9  # stands for the infinite eigenvalues of H, where the projection is flat
 
 
@@ -42,6 +43,8 @@ def polish(space: Reduced | Rays, weight: float, patience: int) -> Iterator[Iter
             residual = space.remember(z, F)
             yield from space.offer(z, F, residual)
             idle, mark = (0, residual) if residual < 0.5 * mark else (idle + 1, mark)
+            if residual < _ROUNDING * norm(z):
+                patience = min(patience, _PATIENCE_AT_ROUNDING)
             shifted = F + weight * (z - centre)
             error = cone.natural_residual(z, shifted)
             if not wanted < norm(error) < math.inf or idle >= patience:

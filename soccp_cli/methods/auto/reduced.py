@@ -7,16 +7,17 @@ import numpy as np
 
 from soccp_cli.base.arrays import Indices, Mask, Vector
 from soccp_cli.base.compiled import kernel
-from soccp_cli.cones.cone import tail_dot
+from soccp_cli.cones.cone import dot, tail_dot
 from soccp_cli.driver.result import Status
 from soccp_cli.driver.run import Run
-from soccp_cli.driver.solver import Candidate, Halt, Iterate
+from soccp_cli.driver.solver import Candidate, Halt, Interim, Iterate
 from soccp_cli.kkt.system import System
 from soccp_cli.methods.auto.workspace import BestPoint
 from soccp_cli.problems.compact import Compact
 from soccp_cli.problems.loose_rows import LooseRows
 from soccp_cli.problems.reduction import Chain
 
+_ZERO_OPTIMUM = 1e3  # times tol
 _TIGHTEN = 0.3  # of its residual: the next target after a point that the driver has refused
 
 
@@ -35,6 +36,7 @@ class Reduced(BestPoint):
         self.problem, self.reductions, self.system = reductions.problem, reductions, system
         super().__init__(run, self.problem.cone, self.problem.q, 2.0 * run.tol)
         self.seems_infeasible = False
+        self._has_loose_rows = any(isinstance(link, LooseRows) for link in reductions.links)
         self._tallied = system.state.item()[3:]
         self._operations = [
             run.work.declare(lambda: system.refactor(0.0)),
@@ -51,8 +53,12 @@ class Reduced(BestPoint):
         """Show the driver a point. One that meets the target comes first without its noise."""
         self._tally()
         if residual > self.target:
-            yield Iterate(self.reductions.back(z), None, None, steps)
+            # Beside a loose row the residuals of the whole problem are too easily met.
+            kind = Interim if self._has_loose_rows else Iterate
+            yield kind(self.reductions.back(z), None, None, steps)
             return
+        if self.problem.is_program:
+            z, F = self._without_drift(z, F)
         self.require_loose_rows_hold(z)
         cleaned = z.copy()
         changed = _zero_inactive(self.problem.curved, F, cleaned)
@@ -70,14 +76,25 @@ class Reduced(BestPoint):
 
     def require_loose_rows_hold(self, z: Vector, *, as_ray: bool = False) -> None:
         """Raise `WrongGuessError` if a point, or a direction, runs into rows that were left out."""
+        if not self._has_loose_rows:
+            return
         for link in reversed(self.reductions.links):
             if isinstance(link, LooseRows):
                 if (rows := link.reached_by(z) if as_ray else link.broken_by(z)).any():
                     raise WrongGuessError(rows)
                 return
-            if len(self.reductions.links) <= 2:
-                return
             z = link.back_ray(z) if as_ray else link.back(z)
+
+    def _without_drift(self, z: Vector, F: Vector) -> tuple[Vector, Vector]:
+        """Where the optimum is 0, x or y may be the middle of a huge face that has 0 in it."""
+        signs = self.problem.signs
+        assert signs is not None
+        if abs(dot(self.q, signs * z)) <= _ZERO_OPTIMUM * self.run.tol:
+            for kept in (signs > 0.0, signs < 0.0):
+                value = self.evaluate(z * kept)
+                if self.cone.residual_norm(z * kept, value) <= self.target:
+                    z, F = z * kept, value
+        return z, F
 
     def _tally(self) -> None:
         """Pass on the counts that the kernels keep."""

@@ -6,6 +6,7 @@ update of the vectors repeats none of the work on M, and one of M's values keeps
 
 import math
 from enum import Enum
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,8 @@ from soccp_cli.problems.affine import Affine
 from soccp_cli.problems.compact import Compact
 from soccp_cli.problems.loose_rows import LooseRows, loose_rows
 from soccp_cli.problems.presolve import Presolve
-from soccp_cli.problems.reduction import Chain
+from soccp_cli.problems.reduction import Chain, Reduction
+from soccp_cli.problems.rotation import Rotation
 from soccp_cli.problems.scaling import Scaling
 from soccp_cli.problems.structure import Structure, structure_of
 from soccp_cli.problems.unit_free import unit_free_scaling
@@ -32,13 +34,16 @@ class Strategy(Enum):
 
     USUAL = "Ruiz's scaling"
     UNIT_FREE = "a scaling that units cannot change"
+    ROTATED = "that scaling, after a rotation of the cones towards the best point so far"
     WHOLE = "that scaling with no row left out, and pivoting if the problem is small"
 
 
 class Setup:
     """For one problem, and for the updates of it that `take` is given."""
 
-    def __init__(self) -> None:
+    def __init__(self, *before: Reduction[Any]) -> None:
+        """`before` leads from the problem that the driver judges to the one that `take` gets."""
+        self._before = before
         self._storage: object = None
         self._structure: Structure | None = None
         self._presolve: Presolve | None = None
@@ -60,29 +65,42 @@ class Setup:
         self._presolve = Presolve(self._structure, problem.q, problem.cone, self._presolve)
 
     def reductions(
-        self, strategy: Strategy, binding: Mask | None, start: Vector | None
-    ) -> Chain[Compact]:
-        """`binding` marks presolved rows that must stay, and so do those that bind at `start`."""
-        presolve, usual = self._presolve, strategy is Strategy.USUAL
-        assert presolve is not None
-        if not presolve.problem.q.size:
-            return Chain(presolve)
-        d = None if usual else unit_free_scaling(presolve.problem)
-        scaling = Scaling(presolve.problem, d, self._scalings[0] if usual else None)
+        self, strategy: Strategy, binding: Mask | None, point: Vector | None
+    ) -> Chain[Compact] | None:
+        """None if the strategy has nothing new to offer.
+
+        `point` is the start, or for a rotation the best so far. Rows that bind there are never left
+        out, and nor are the presolved rows that `binding` marks.
+        """
+        assert self._presolve is not None
+        lead: Chain[Compact] = Chain(*self._before, self._presolve)
+        usual = strategy is Strategy.USUAL
+        if not lead.problem.q.size:
+            return lead if usual else None
+        if strategy is Strategy.ROTATED:
+            if point is None or lead.problem.curved.size == 1:
+                return None
+            if not (rotation := Rotation(lead.problem, lead.forward(point))).changes:
+                return None
+            lead, point = Chain(*lead.links, rotation), None
+        d = None if usual else unit_free_scaling(lead.problem)
+        scaling = Scaling(lead.problem, d, not usual, self._scalings[0] if usual else None)
         self._scalings[0] = scaling if usual else self._scalings[0]
-        loose = None if strategy is Strategy.WHOLE else loose_rows(scaling.problem)
-        if loose is not None and start is not None:
-            loose &= scaling.problem.cone.largest(presolve.forward(start)) == 0.0
+        loose = None if strategy is Strategy.WHOLE else loose_rows(scaling.problem, not usual)
+        if loose is not None and point is not None:
+            loose &= scaling.problem.cone.largest(lead.forward(point)) == 0.0
         if loose is not None and binding is not None:
             loose &= ~binding
         if loose is None or not loose.any():
-            return Chain(presolve, scaling)
+            return Chain(*lead.links, scaling)
         self._loose = LooseRows(scaling.problem, loose, self._loose)
         rest = self._loose.problem
         if not rest.q.size:
-            return Chain(presolve, scaling, self._loose)
-        self._scalings[1] = again = Scaling(rest, np.ones(rest.q.size), self._scalings[1])
-        return Chain(presolve, scaling, self._loose, again)
+            return Chain(*lead.links, scaling, self._loose)
+        self._scalings[1] = again = Scaling(
+            rest, np.ones(rest.q.size), not usual, self._scalings[1]
+        )
+        return Chain(*lead.links, scaling, self._loose, again)
 
     def cost(
         self, problem: Compact, max_cost: float = math.inf, *, pivoting: bool = False

@@ -86,7 +86,8 @@ class AffineWorkspace(Workspace):
         self.problem: Affine = normal.problem
         q = np.zeros(self.d.size) if without_q else self.problem.q
         super().__init__(run, self.d * normal.unit, normal.unit / self.d, q)
-        self.target = 2.0 * run.tol
+        # The unit exceeds the violation only beside a huge inactive entry, which sets no scale.
+        self.target = 2.0 * run.tol * (normal.violation / normal.unit or 1.0)
         self.seems_infeasible = False
         self.M = M = run.M
         probe, out = self.problem.q, np.empty(self.q.size)

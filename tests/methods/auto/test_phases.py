@@ -7,6 +7,7 @@ from soccp_cli import Generator, Problem, solve
 from soccp_cli.driver.solve import drive
 from soccp_cli.driver.solver import Solver
 from soccp_cli.driver.stop import Stop
+from soccp_cli.kkt import factorisations
 from tests import oracle
 
 TRIPLES = {"count": 60, "size": 3}
@@ -159,3 +160,21 @@ def test_a_matrix_free_problem_is_solved_in_each_of_its_units():
     )
     assert result.status == "solved"
     assert np.abs(d * result.x - case.z).max() <= 1e-5
+
+
+def test_a_factor_that_does_not_fit_in_memory_costs_only_that_phase(monkeypatch):
+    def refuse(*_):
+        raise MemoryError
+
+    monkeypatch.setattr(factorisations, "sparse_ldu", refuse)
+    problem = draw("stiff")
+    result = solve(problem)
+    assert (result.status, result.counts["factorisations"]) == ("solved", 0)
+    assert "did not fit in memory" in result.message
+    assert residual(problem, result) <= 1.01e-8
+
+
+def test_a_small_problem_leaves_the_products_early():
+    problem = Generator.read({"generator": "ill-conditioned", "cones": {"count": 10, "size": 3}})
+    result = solve(problem.generate(np.random.default_rng(0)))
+    assert (result.status, result.iterations < 70) == ("solved", True)
