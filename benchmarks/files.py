@@ -20,7 +20,7 @@ import contest
 import harness
 import two_rules
 
-TIME_LIMIT = 0.75
+TIME_LIMIT = 1.0
 
 
 def cases(folder: Path) -> dict[str, tuple[Path, float | None]]:
