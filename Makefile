@@ -33,7 +33,7 @@ test: $(READY) ## Run ruff, mypy, import-linter and, once the kernels are compil
 	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 tables: $(READY) ## Rerun every paper's experiments, then print the tables and the verdicts
-	$(BIN)/soccp run $(addprefix configs/,$(addsuffix .yaml,expA expB expC reconstruction tang merits examples robust-nash)) --fresh --strict --jobs $(JOBS)
+	$(BIN)/soccp run $(addprefix configs/,$(addsuffix .yaml,expA expB expC reconstruction tang merits examples families robust-nash)) --fresh --strict --jobs $(JOBS)
 	$(BIN)/soccp table results/ --published
 	$(BIN)/soccp check results/ --strict
 

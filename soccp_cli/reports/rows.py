@@ -6,7 +6,7 @@ from dataclasses import replace
 from soccp_cli.reports.cells import Cell
 from soccp_cli.reports.grid import Column
 
-_ONCE = "A count of runs stands once for all the figures of those runs in its row."
+_ONCE = "A count stands once in a row: the other figures of those runs leave out the same ones."
 
 
 def finished(columns: Sequence[Column]) -> tuple[Column, ...]:

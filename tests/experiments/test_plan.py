@@ -3,6 +3,12 @@
 import json
 
 import pytest
+
+from soccp_cli import Generator, Solver
+from soccp_cli.base.registry import is_built_in
+from soccp_cli.experiments.planning.plan import make_plan
+from soccp_cli.experiments.reading.config import read_experiment
+from soccp_cli.methods.peers.peer import Peer
 from click.shell_completion import BashComplete
 
 from soccp_cli.cli.main import main
@@ -191,3 +197,13 @@ def test_a_plug_in_may_declare_its_columns_or_not(lab, declaration, column, warn
     rest = f"plugins: counting.py\nsolvers: counting\ntables: {{title: T, values: {column}}}"
     warnings = lab.plan(BASE + rest).warnings
     assert [line.endswith("did you mean halvings?") for line in warnings] == [True] * warned
+
+
+def test_families_has_every_generator_and_every_method_but_the_peers(root):
+    plan = make_plan(read_experiment(root / "configs" / "families.yaml"))
+    methods = Solver.registry.all().items()
+    own = {name for name, kind in methods if is_built_in(kind) and not issubclass(kind, Peer)}
+    assert {task.cells[1]["method"] for task in plan.tasks} == own
+    generators = {name for name, kind in Generator.registry.all().items() if is_built_in(kind)}
+    assert {task.cells[0]["generator"] for task in plan.tasks} == generators
+    assert plan.warnings == []

@@ -1,8 +1,11 @@
 import csv
 import io
+import os
 import re
 import shutil
 import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 from markdown_it import MarkdownIt
@@ -183,3 +186,17 @@ def test_experiments_come_in_their_stated_order_each_under_its_title(store, socc
     soccp("report", tmp_path / "results", "--output", tmp_path / "r.html")
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert re.findall(r"<h3>(\w+)", page)[:3] == ["First", "Second", "Last"]
+
+
+@needs_latex
+@pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
+def test_one_command_makes_the_example_paper(root, tmp_path):
+    ignored = shutil.ignore_patterns("build")
+    folder = shutil.copytree(root / "examples" / "paper", tmp_path / "paper", ignore=ignored)
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run("make", cwd=folder, env=os.environ | {"PATH": path}, capture_output=True)
+    assert done.returncode == 0, done.stderr
+    log = (folder / "build" / "paper.log").read_text(errors="replace")
+    assert not re.search("undefined|Overfull", log)
+    text = subprocess.check_output(["pdftotext", folder / "build" / "paper.pdf", "-"], text=True)
+    assert all(words in text for words in ("Table 3 lists", "Rank-deficient", "Share solved"))

@@ -59,3 +59,10 @@ def test_the_stored_results_open_with_table_1_and_number_no_two_tables_alike(roo
     assert [number for number in numbers if number.isdigit()] == list("123456")
     assert len(set(numbers)) == len(numbers)
     assert len(soccp("check", root / "results").stdout.splitlines()) < 100
+
+
+def test_the_robust_nash_config_prints_the_equilibria(soccp, tmp_path):
+    assert soccp("run", "robust-nash", "--out", tmp_path, "--strict").exit_code == 0
+    assert soccp("check", tmp_path, "--strict").exit_code == 0
+    row = "0.1 0.5 (0.5621, 0.1560, 0.2819) (0.1948, 0.6032, 0.2019)"
+    assert row in " ".join(soccp("table", tmp_path).stdout.split())
