@@ -3,16 +3,15 @@
 import json
 
 import pytest
+from click.shell_completion import BashComplete
 
 from soccp_cli import Generator, Solver
 from soccp_cli.base.registry import is_built_in
+from soccp_cli.cli.main import main
 from soccp_cli.experiments.planning.plan import make_plan
 from soccp_cli.experiments.reading.config import read_experiment
-from soccp_cli.methods.peers.peer import Peer
-from click.shell_completion import BashComplete
-
-from soccp_cli.cli.main import main
 from soccp_cli.experiments.reading.shipped import shipped_configs
+from soccp_cli.methods.peers.peer import Peer
 
 BASE = "problem: {generator: symmetric-affine, cones: {count: 2, size: 3}, density: 50%}\n"
 
