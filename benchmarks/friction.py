@@ -3,6 +3,8 @@
 Both sides go from the file's arrays to r, start from r = 0 and must reach e/‖q‖ ≤ 1e-8, which is
 recomputed here. Siconos divides e by something else, so its tolerance is tightened until it passes,
 and only that last run counts. Each of its solvers runs in a process that can be stopped.
+
+The first argument may be a folder, which then takes the place of ../shared/data.
 """
 
 import ctypes.util
@@ -122,11 +124,12 @@ def contact_problems(folder: Path):
 
 def main() -> None:
     parser = harness.parser(__doc__)
-    parser.add_argument("--folder", type=Path, default=harness.SHARED / "data")
-    options = parser.parse_args()
+    options, folder = parser.parse_args(), harness.SHARED / "data"
+    if options.names and Path(options.names[0]).is_dir():
+        folder = Path(options.names.pop(0))
     warnings.filterwarnings("ignore", "the mass matrix")
-    if not (problems := dict(contact_problems(options.folder))):
-        parser.error(f"there is no contact problem in {options.folder}")
+    if not (problems := dict(contact_problems(folder))):
+        parser.error(f"there is no contact problem in {folder}")
     library, rows, both = ctypes.util.find_library("siconos_numerics"), [], []
     for name in harness.chosen(problems, options):
         contacts = problems[name]

@@ -38,7 +38,7 @@ def test_siconos_gets_the_same_problem_in_each_storage(dense_up_to, monkeypatch)
 def test_without_siconos_the_table_still_has_our_column(tmp_path, monkeypatch, capsys):
     (tmp_path / "p.dat").write_text(samples.siconos_local(*samples.local_data()))
     monkeypatch.setattr("ctypes.util.find_library", lambda name: None)
-    monkeypatch.setattr("sys.argv", ["friction.py", "--folder", str(tmp_path)])
+    monkeypatch.setattr("sys.argv", ["friction.py", str(tmp_path)])
     friction.main()
     printed = capsys.readouterr().out
     assert "solved" in printed

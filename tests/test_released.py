@@ -1,0 +1,93 @@
+"""What the first release described or wrote still works: examples, configs, results and files.
+
+Its manual, configs and results come from git. tests/released has files that it wrote.
+"""
+
+import io
+import json
+import re
+import shutil
+import subprocess
+import tarfile
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+from numpy.testing import assert_allclose
+
+from soccp_cli import Problem, read_problem, solve
+from soccp_cli.cli.main import main
+from tests.manual import ROOT, examples, run_page
+
+RELEASE = "6363ed358e9cdc7b4c7af229b9cb8582419e11b6"
+M, Q = np.array([[4, 1, 0, 2], [-1, 3, 1, 0], [0, 1, 5, 0], [0, 0, -2, 3]]), [-1, 4, -3, -2]
+A = [[0, 1, 0, 0, 0], [0, 0, 1, 1, -1], [0, 0, 0, 0, 1]]
+WRITTEN = {
+    "affine": Problem.affine(M, Q, [3, 1]),
+    "mixed": Problem.affine(M + M.T, Q, [1, 2], free=1),
+    "program": Problem.socp([1, 0, 0, 2, 0], A, [3, 4, 0], [3, 1, 1]),
+    "square": Problem.socp([1, 2, 3], [[1, 1, 0], [0, 1, 0], [0, 2, 1]], [8, 3, 10], [3]),
+    "contact": Problem.contact(np.eye(3), [-1, 1, 3], [0.1]),
+}
+
+
+@pytest.fixture(scope="module")
+def release(tmp_path_factory):
+    """A checkout of the release, without its code."""
+    if not shutil.which("git"):
+        pytest.skip("git is not installed")
+    paths = ["README.md", "docs", "configs", "examples", "results"]
+    done = subprocess.run(["git", "archive", RELEASE, *paths], cwd=ROOT, capture_output=True)
+    if done.returncode:
+        pytest.skip("this copy lacks the history")
+    folder = tmp_path_factory.mktemp("beside") / "release"
+    with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)
+        archive.extractall(folder)
+    return folder
+
+
+def soccp(*words):
+    result = CliRunner().invoke(main, list(map(str, words)), catch_exceptions=False)
+    assert (result.exit_code, result.stderr) == (0, "")
+    return result.stdout
+
+
+def code_that_runs(page):
+    found = examples(page) if page.exists() else ()
+    return {each.code for each in found if each.language != "text" and each.mark != "not run"}
+
+
+def test_its_examples_run_unchanged(release, tmp_path):
+    """A page whose examples are all still in the manual is run by test_docs.py."""
+    for page in [release / "README.md", *sorted(release.glob("docs/*.md"))]:
+        if not code_that_runs(page) <= code_that_runs(ROOT / page.relative_to(release)):
+            (folder := tmp_path / page.stem).mkdir()
+            done = run_page(page, folder, release)
+            assert done.returncode == 0, done.stderr[-4000:]
+
+
+@pytest.mark.parametrize(
+    "name", ["expA", "expB", "expC", "tang", "merits", "examples", "bench", "bench-infeasible"]
+)
+def test_its_config_plans_as_many_tasks_and_its_results_open_whole(release, name, tmp_path):
+    folder, config = release / "results" / name, release / "configs" / f"{name}.yaml"
+    tasks = json.loads((folder / "meta.json").read_text())["planned"]
+    assert f" {tasks:,} tasks" in soccp("run", config, "--dry-run", "--out", tmp_path)
+    verdicts = soccp("check", folder, "--strict")
+    assert "too few runs" not in verdicts
+    shown = " ".join((verdicts + soccp("table", folder, "--published")).split())
+    layouts = config.read_text(encoding="utf-8").partition("\nfigures:")[0]
+    titles = re.findall(r"(?m)^  - title: [\"']?(.*?)[\"']?$", layouts)
+    assert titles
+    assert [title for title in titles if title not in shown] == []
+
+
+@pytest.mark.filterwarnings("ignore:A is square")
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "tests" / "released").iterdir()), ids=lambda path: path.name
+)
+def test_a_file_that_it_wrote_holds_the_same_problem(path):
+    expected, result = solve(WRITTEN[path.stem]), solve(read_problem(path))
+    assert result.status == expected.status == "solved"
+    assert_allclose(result.x[: expected.x.size], expected.x, atol=1e-4)  # CBF adds a variable
