@@ -7,7 +7,7 @@ import click
 
 @click.command("compile")
 def command() -> None:
-    """Compile every kernel now, so that no later solve waits for the compiler.
+    """Compile every kernel now, so that no later solve has to wait.
 
     This takes a few minutes, once for each installation, since the machine code is kept on disk.
 

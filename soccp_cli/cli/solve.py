@@ -22,49 +22,46 @@ _CAUSES: dict[str | None, str] = {
     "dual": "the program is unbounded (dual infeasibility)",
 }
 _SUMMARY = (
-    *(
-        "status",
-        "infeasibility",
-        "message",
-        "solver",
-        "residual",
-        "objective",
-        "gap",
-        "merit_value",
-    ),
-    *("iterations", "nf", "cpu_time", "wall_time", "phases", "counts"),
-)
+    "status", "infeasibility", "message", "solver", "residual", "objective", "gap", "merit_value",
+    "iterations", "nf", "cpu_time", "wall_time", "phases", "counts",
+)  # fmt: skip
 _SAVED = (
-    "x",
-    "y",
-    "multipliers",
-    "certificate",
-    "infeasibility",
-    "message",
-    "residual",
-    "objective",
-)
+    "x", "y", "multipliers", "certificate", "infeasibility", "message", "residual", "objective",
+)  # fmt: skip
 
 
 @click.command("solve")
 @click.argument("file", type=click.Path(path_type=Path, readable=False))
 @click.option(
-    "--solver", default="auto", show_default=True, metavar="NAME", help="See `soccp list`."
+    "--solver",
+    default="auto",
+    show_default=True,
+    metavar="NAME",
+    help="Use this solver; `soccp list` names them all.",
 )
-@click.option("--tol", default=1e-8, show_default=True, metavar="T", help="The largest residual.")
-@click.option("--time-limit", type=float, metavar="S", help="Seconds, compilation aside.")
-@click.option("--max-iterations", type=int, metavar="N", help="By default, the solver's own limit.")
+@click.option(
+    "--tol", default=1e-8, show_default=True, metavar="T", help="Solve to this tolerance."
+)
+@click.option(
+    "--time-limit", type=float, metavar="S", help="Stop after S seconds, not counting compilation."
+)
+@click.option(
+    "--max-iterations",
+    type=int,
+    metavar="N",
+    help="Stop after N iterations. Each solver has a default.",
+)
 @click.option(
     "--friction",
     type=click.Choice(["coulomb", "relaxed"], case_sensitive=False),
     default="coulomb",
     show_default=True,
-    help="For contacts: Coulomb's law, or its convex relaxation.",
+    help="Solve contacts by Coulomb's law, or by its convex relaxation.",
 )
 @click.option(
     "--kind",
     type=click.Choice(["lcp", "soclcp", "local", "global"], case_sensitive=False),
-    help="What a Siconos text file holds. By default its sizes decide.",
+    help="Read a Siconos text file as this kind. By default its sizes decide.",
 )
 @click.option("--relax-integers", is_flag=True, help="Let CBF's integer variables be continuous.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")

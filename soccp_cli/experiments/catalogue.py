@@ -29,7 +29,7 @@ _KINDS: dict[str, type[Part]] = {
 }  # fmt: skip
 _CONFIGS, _PEERS = "configs", "peers"
 _HEADINGS = {_PEERS: "Peers: other packages' solvers, from the extra `peers`"}
-_WIDTH = 100
+_WIDTH, _OVERVIEW_WIDTH = 100, 120  # the second leaves room for a name beside its whole summary
 
 Item = type[Part] | Path  # a part, or a shipped config
 
@@ -57,9 +57,8 @@ def catalogue(words: Sequence[str]) -> str:
             if wanted and canonical(name) in chosen:
                 lines += _in_full(name, section[name])
             else:
-                lines.append(
-                    f"  {name:{width}}  {_gist(section[name], _WIDTH - width - 4)}".rstrip()
-                )
+                gist = _gist(section[name], _OVERVIEW_WIDTH - width - 4)
+                lines.append(f"  {name:{width}}  {gist}".rstrip())
     return "\n".join(lines + ([] if wanted else ["`soccp list NAME` gives the options of one."]))
 
 

@@ -70,6 +70,7 @@ def test_an_installed_package_offers_its_parts_through_an_entry_point(lab):
 def test_list_gives_a_line_for_each_name_and_the_options_of_those_asked_for(lab):
     listed = lab.soccp("list").stdout
     assert len(listed.splitlines()) < 80
+    assert " ...\n" not in listed
     order = [listed.index(w) for w in ("  tang ", "\nPeers", "  clarabel ", "\nMerits", "  expA ")]
     assert (order, "memory = 5" in listed) == (sorted(order), False)
     asked = lab.soccp("list", "kk", "nonmonotone", "symmetric-affine").stdout
