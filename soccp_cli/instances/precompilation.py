@@ -168,12 +168,17 @@ def _other_methods() -> None:
 
 
 def _merits() -> None:
-    Cone(_MIXED).product(_wave(18), _wave(18))  # only a plug-in needs it
     problems = [Problem.affine(np.eye(18), _wave(18), cones) for cones in (_MIXED, [3] * 6)]
     for name, kind in Merit.registry.all().items():
         for problem in problems if is_built_in(kind) else ():
             for solver in ("descent", "lbfgs"):
                 solve(problem, solver, max_iterations=3, merit=name)
+
+
+def _toolkit() -> None:
+    cone, z = Cone(_MIXED), _wave(18)
+    cone.product(z, z)
+    cone.projection_jacobian(z)
 
 
 STAGES: dict[str, Callable[[], None]] = {
@@ -186,5 +191,6 @@ STAGES: dict[str, Callable[[], None]] = {
     "nonlinear problems": _nonlinear,
     "the other methods": _other_methods,
     "merit functions": _merits,
+    "what only plug-ins call": _toolkit,
 }
 """The steps of `precompile`, by what they make ready."""
