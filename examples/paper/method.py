@@ -15,21 +15,19 @@ class Damped(Solver):
 
     largest_mu: float = Field(0.1, gt=0)
     """The multiple is the smaller of this and ‖r‖."""
-    memory: int = Field(5, ge=1)
-    """A step must bring ‖r‖ below the largest of this many of its last values."""
 
     def iterate(self, run):
         def at(z):
             F = run.F(z)
             return z, F, z - run.cone.project(z - F)
 
-        (z, F, r), norms = at(run.start), []
+        z, F, r = at(run.start)
         while True:
             yield Iterate(z, F)
-            norms = [np.linalg.norm(r), *norms][: self.memory]
-            mu, V = min(self.largest_mu, norms[0]), run.cone.projection_jacobian(z - F)
+            size = np.linalg.norm(r)
+            mu, V = min(self.largest_mu, size), run.cone.projection_jacobian(z - F)
             d, t = run.newton_step(1 + mu - V, V, run.jacobian(z, F), -r), 1.0
-            while not np.linalg.norm((trial := at(z + t * d))[2]) < max(norms):
+            while not np.linalg.norm((trial := at(z + t * d))[2]) < size:
                 t /= 2
                 if t < run.min_step:
                     raise Halt("step_too_small")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from soccp_cli.reports.cells import Cell
 from soccp_cli.reports.grid import Column
 
-_ONCE = "A count stands once in a row: the other figures of those runs leave out the same ones."
+_ONCE = "A count k/n is shown once in its row, and also applies to the other figures of those runs."
 
 
 def finished(columns: Sequence[Column]) -> tuple[Column, ...]:

@@ -188,14 +188,16 @@ def test_experiments_come_in_their_stated_order_each_under_its_title(store, socc
     assert re.findall(r"<h3>(\w+)", page)[:3] == ["First", "Second", "Last"]
 
 
-@needs_latex
 @pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
 def test_one_command_makes_the_example_paper(root, tmp_path):
     ignored = shutil.ignore_patterns("build")
     folder = shutil.copytree(root / "examples" / "paper", tmp_path / "paper", ignore=ignored)
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    done = subprocess.run("make", cwd=folder, env=os.environ | {"PATH": path}, capture_output=True)
-    assert done.returncode == 0, done.stderr
+    command = ["make"] if shutil.which("pdflatex") else ["make", "build/tables.tex"]
+    done = subprocess.run(command, cwd=folder, env=os.environ | {"PATH": path}, capture_output=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    if not shutil.which("pdflatex"):
+        pytest.skip("the tables were made, but pdflatex is not installed")
     log = (folder / "build" / "paper.log").read_text(errors="replace")
     assert not re.search("undefined|Overfull", log)
     text = subprocess.check_output(["pdftotext", folder / "build" / "paper.pdf", "-"], text=True)
