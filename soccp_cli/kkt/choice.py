@@ -21,11 +21,12 @@ _LARGEST_TO_PIVOT = 500
 
 
 def factorisation(
-    problem: Compact, max_cost: float = math.inf, *, pivoting: bool = False
+    problem: Compact, max_cost: float = math.inf, *, pivoting: bool = False, compiled: bool = True
 ) -> Factorisation:
     """The kind that suits the structure. A sparse one is not analysed beyond `max_cost`.
 
-    With `pivoting`, a small problem gets the one that needs no definite matrix.
+    With `pivoting`, a small problem gets the one that needs no definite matrix. Without
+    `compiled`, Python drives every kind, so a small dense program gains nothing from a sparse one.
     """
     M, n, offsets = problem.M, problem.order, problem.curved
     if pivoting and 0 < n <= _LARGEST_TO_PIVOT:
@@ -33,18 +34,18 @@ def factorisation(
     signs = None if problem.signs is None else problem.signs[:n]
     if M.values.size >= _LEAST_DENSE_ORDER**2 * DENSE_FROM:
         if signs is not None and signs.min() < signs.max():
-            return _schur(M, offsets, signs) or Sparse(M, offsets, signs, max_cost)
+            return _schur(M, offsets, signs, compiled) or Sparse(M, offsets, signs, max_cost)
         if n > _LEAST_DENSE_ORDER and M.values.size > DENSE_FROM * n * n:
             return Dense(n, offsets, symmetric=signs is not None)
     return Sparse(M, offsets, signs, max_cost)
 
 
-def _schur(M: Csr, offsets: Indices, signs: Vector) -> Schur | None:
+def _schur(M: Csr, offsets: Indices, signs: Vector, compiled: bool) -> Schur | None:
     """Eliminate the longer of x and y, or else y, which leaves the dual or the primal system."""
     x = signs > 0.0
     columns, rows = int(np.count_nonzero(x)), int(np.count_nonzero(~x))
     in_A, is_separable = _survey(M, offsets, signs)
-    if in_A < max(DENSE_ROWS_FROM * rows * columns, _LEAST_DENSE_ROWS):
+    if in_A < max(DENSE_ROWS_FROM * rows * columns, _LEAST_DENSE_ROWS if compiled else 0):
         return None
     return Schur(x if is_separable and columns >= rows else ~x, offsets)
 
