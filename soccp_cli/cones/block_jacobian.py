@@ -50,7 +50,7 @@ class BlockJacobian:
     def toarray(self) -> Matrix:
         """The whole matrix as a dense array."""
         out = np.zeros(self.shape)
-        self.add_to(out, np.ones(self.cone.dim))
+        self.add_to(out)
         return out
 
     def __add__(self, other: Any) -> "BlockJacobian":
@@ -67,12 +67,12 @@ class BlockJacobian:
     def __mul__(self, factor: Any) -> "BlockJacobian":
         if not isinstance(factor, Real):
             raise InputError("* multiplies a block Jacobian by a number; use @ for a product")
-        return self._scaled(float(factor))
+        return self.scaled(float(factor))
 
     __rmul__ = __mul__
 
     def __neg__(self) -> "BlockJacobian":
-        return self._scaled(-1.0)
+        return self.scaled(-1.0)
 
     def __truediv__(self, divisor: float) -> "BlockJacobian":
         return self * (1.0 / divisor)
@@ -97,9 +97,9 @@ class BlockJacobian:
         _times(self.cone.offsets, self.parts, B, out)
         return out
 
-    def add_to(self, B: Matrix, weights: Vector) -> None:
-        """Add this matrix to a dense one, with its columns multiplied by `weights`."""
-        _add_to(self.cone.offsets, self.parts, weights, B)
+    def add_to(self, B: Matrix) -> None:
+        """Add this matrix to a dense one."""
+        _add_to(self.cone.offsets, self.parts, B)
 
     def with_free(self, value: float) -> "BlockJacobian":
         """A copy that has this value on the free variables."""
@@ -107,7 +107,8 @@ class BlockJacobian:
         parts[0, : self.cone.free] = value
         return BlockJacobian(self.cone, parts)
 
-    def _scaled(self, factor: float) -> "BlockJacobian":
+    def scaled(self, factor: float | Vector) -> "BlockJacobian":
+        """The product with a number, or with a vector that is constant on each cone."""
         parts = factor * self.parts
         parts[2::2] = self.parts[2::2]
         return BlockJacobian(self.cone, parts)
@@ -153,6 +154,19 @@ class SpectralJacobian(BlockJacobian):
         else:
             spectral.multiply(self.cone.offsets, self.axis, self.values, x, out)
 
+    def times(self, B: Matrix) -> Matrix:
+        if self.axis is None:
+            return self.values[:, None] * B
+        out = np.empty(B.shape)
+        spectral.multiply_rows(self.cone.offsets, self.axis, self.values, B, out)
+        return out
+
+    def add_to(self, B: Matrix) -> None:
+        if self.axis is None:
+            super().add_to(B)
+        else:
+            spectral.add_to_dense(self.cone.offsets, self.axis, self.values, B)
+
     def with_free(self, value: float) -> BlockJacobian:
         values = self.values.copy()
         values[: self.cone.free] = value
@@ -164,7 +178,7 @@ class SpectralJacobian(BlockJacobian):
             return True
         return np.array_equal(self.axis, other.axis)
 
-    def _scaled(self, factor: float) -> BlockJacobian:
+    def scaled(self, factor: float | Vector) -> BlockJacobian:
         return SpectralJacobian(self.cone, self.axis, factor * self.values)
 
     def _plus(self, other: BlockJacobian) -> BlockJacobian:
@@ -247,12 +261,12 @@ def _times(offsets: Indices, parts: Matrix, B: Matrix, out: Matrix) -> None:
 
 
 @kernel
-def _add_to(offsets: Indices, parts: Matrix, weights: Vector, B: Matrix) -> None:
+def _add_to(offsets: Indices, parts: Matrix, B: Matrix) -> None:
     for i in range(B.shape[0]):
-        B[i, i] += parts[0, i] * weights[i]
+        B[i, i] += parts[0, i]
     for block in range(offsets.size - 1):
         for i in range(offsets[block], offsets[block + 1]):
             for left in range(1, parts.shape[0], 2):
                 weight = parts[left, i]
                 for j in range(offsets[block], offsets[block + 1]):
-                    B[i, j] += weight * parts[left + 1, j] * weights[j]
+                    B[i, j] += weight * parts[left + 1, j]

@@ -4,36 +4,40 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
-from soccp_cli.base.arrays import Vector
+from soccp_cli.base.arrays import Vector, as_matrix
 from soccp_cli.base.errors import InputError
 from soccp_cli.cones.block_jacobian import as_block_jacobian
 from soccp_cli.driver.result import Status
 from soccp_cli.driver.run import Run
 from soccp_cli.driver.solver import Halt
-from soccp_cli.kkt.newton import NewtonSystems, Solution
+from soccp_cli.kkt.newton import NewtonSolver, Solution
 from soccp_cli.kkt.newton_matrix import NewtonMatrix
-from soccp_cli.problems.program import Program
+from soccp_cli.problems.affine import Affine
 
 UNSOLVABLE = "the Newton system cannot be solved, even regularised; try another start"
 _BAD_JACOBIAN = "the Jacobian of F is not finite at an iterate; try another start"
 
 
 class NewtonSteps:
+    """`Run.newton`. The built-in methods call `checked` and `solve` themselves."""
+
     def __init__(self, run: Run) -> None:
         self._run, self._M = run, None if run.affine is None else run.affine[0]
-        self._systems = NewtonSystems(run.cone)
-        self._own = NewtonSystems(
-            run.cone, run.problem if isinstance(run.problem, Program) else None
-        )
+        signs = run.problem.signs if isinstance(run.problem, Affine) else None
+        self._solver = NewtonSolver(run.cone, self._M, signs)
 
     def step(self, A: Any, B: Any, J: Any, rhs: Vector) -> Vector:
         """`Run.newton_step`, whose arguments may be anything."""
         cone = self._run.cone
         A, B = as_block_jacobian(A, cone, "A"), as_block_jacobian(B, cone, "B")
-        matrix = NewtonMatrix(A, B, self.checked(J), np.zeros(cone.dim))
+        n = cone.dim
+        if np.shape(J) != (n, n):
+            raise InputError(f"J must be a matrix of {n} by {n}, not of shape {np.shape(J)}")
+        if not (J is self._M or isinstance(J, LinearOperator)):
+            J = as_matrix(J, "J", finite=False, zeros=True)
+        matrix = NewtonMatrix(A, B, self.checked(J), np.zeros(n))
         solution = self.solve(matrix, cone.checked(rhs))
         if solution is None:
             raise Halt(Status.STALLED, UNSOLVABLE)
@@ -41,25 +45,24 @@ class NewtonSteps:
 
     def solve(self, matrix: NewtonMatrix, rhs: Vector) -> Solution | None:
         """The solution for a matrix whose J is `checked`, or None if there is none."""
-        solution = (self._own if matrix.J is self._M else self._systems).solve(matrix, rhs)
+        solution = self._solver.solve(matrix, rhs)
         if solution is not None and solution.regularised:
             self._run.counts["regularised_steps"] += 1
         return solution
 
     def checked(self, J: Any) -> Any:
-        """J as finite floats, dense or CSR; or as an operator whose products count in `nf`."""
-        n = self._run.cone.dim
-        if np.shape(J) != (n, n):
-            raise InputError(f"J must be a matrix of {n} by {n}, not of shape {np.shape(J)}")
+        """A result of `Run.jacobian`, fit for a `NewtonMatrix`. An operator's products count."""
         if isinstance(J, LinearOperator):
             return LinearOperator(J.shape, partial(self._product, J), dtype=np.float64)
         if J is self._M:
             return J
-        if sparse.issparse(J):
-            J = sparse.csr_array(J, dtype=np.float64)
+        if isinstance(J, np.ndarray):
+            J = values = np.ascontiguousarray(J)
         else:
-            J = np.ascontiguousarray(J, dtype=np.float64)
-        if not np.isfinite(J.data if sparse.issparse(J) else J).all():
+            J = J.tocsr()
+            J.sum_duplicates()
+            values = J.data
+        if not np.isfinite(values).all():
             raise Halt(Status.ERROR, _BAD_JACOBIAN)
         return J
 

@@ -16,11 +16,11 @@ def krylov(matrix: NewtonMatrix, size: float) -> Inverse:
     """`size` is that of a typical eigenvalue of J."""
     n = matrix.shift.size
     # Columns are scaled, not rows, so that GMRES minimises the residual of the system itself.
-    scales = 1.0 / (matrix.Dx.parts[0] + matrix.Dy.parts[0] * (size + matrix.shift))
-    scaled = LinearOperator((n, n), lambda v: matrix.apply(scales * v)[0], dtype=np.float64)
+    scales = 1.0 / (matrix.A.parts[0] + matrix.B.parts[0] * (size + matrix.shift))
+    scaled = LinearOperator((n, n), lambda v: matrix.apply(scales * v), dtype=np.float64)
     basis = int(np.clip(_BASIS_ENTRIES / n, _SHORTEST_BASIS, _LONGEST_BASIS))
 
     def solve(rhs: Vector) -> Vector:
         return scales * gmres(scaled, rhs, rtol=_TOLERANCE, restart=basis, maxiter=_RESTARTS)[0]
 
-    return solve
+    return matrix.inverse(solve)

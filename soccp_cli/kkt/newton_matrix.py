@@ -1,25 +1,33 @@
-"""The matrix that every smoothing Newton method solves with."""
+"""The matrix that the papers' Newton methods and plug-ins solve with."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
-from soccp_cli.base.arrays import Vector
+from soccp_cli.base.arrays import Matrix, Vector
 from soccp_cli.cones.block_jacobian import BlockJacobian
 
-Inverse: TypeAlias = Callable[[Vector], Vector]
-"""Solves with a Newton matrix, perhaps only roughly."""
+Inverse: TypeAlias = Callable[[Vector, Matrix], None]
+"""Solves with a Newton matrix, perhaps only roughly. It writes d and J·d to the first two of three
+rows."""
 
 
 class NewtonMatrix(NamedTuple):
-    """Dx + Dy·(J + diag(shift)): Dx and Dy are the Jacobians of φ, and J is that of F."""
+    """A + B·(J + diag(shift)), where J is the Jacobian of F. The shift is constant on each cone."""
 
-    Dx: BlockJacobian
-    Dy: BlockJacobian
+    A: BlockJacobian
+    B: BlockJacobian
     J: Any
-    """Dense, CSR or a `LinearOperator`."""
+    """Dense, a `LinearOperator`, or CSR with sorted and distinct indices."""
     shift: Vector
 
-    def apply(self, v: Vector) -> tuple[Vector, Vector]:
-        """The product with v, and on the way to it (J + diag(shift))·v."""
-        change = self.J @ v + self.shift * v
-        return self.Dx @ v + self.Dy @ change, change
+    def apply(self, v: Vector) -> Vector:
+        return self.A @ v + self.B @ (self.J @ v + self.shift * v)
+
+    def inverse(self, solve: Callable[[Vector], Vector]) -> Inverse:
+        """The `Inverse` of a back end that has no product with J of its own."""
+
+        def with_product(rhs: Vector, found: Matrix) -> None:
+            found[0] = d = solve(rhs)
+            found[1] = self.J @ d
+
+        return with_product

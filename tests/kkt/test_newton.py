@@ -5,15 +5,16 @@ from hypothesis import strategies as st
 from scipy import sparse
 from scipy.sparse.linalg import aslinearoperator
 
-from soccp_cli import Problem
+from soccp_cli import Problem, solve
 from soccp_cli.cones.cone import Cone
 from soccp_cli.cones.smoothings.chks import PerturbedResidual, SmoothedResidual
 from soccp_cli.cones.smoothings.fb import SmoothedFischerBurmeister
-from soccp_cli.kkt.newton import NewtonSystems
-from soccp_cli.kkt.newton_dense import NormalEquations, dense_lu
+from soccp_cli.instances.generator import Generator
+from soccp_cli.kkt.newton import NewtonSolver
 from soccp_cli.kkt.newton_krylov import krylov
 from soccp_cli.kkt.newton_matrix import NewtonMatrix
-from soccp_cli.kkt.newton_sparse import SparseLU
+from soccp_cli.kkt.newton_pivoting import PivotingSolver, SparseLU, dense_lu
+from soccp_cli.kkt.newton_spectral import SpectralSolver
 
 KINDS = st.sampled_from([SmoothedFischerBurmeister, SmoothedResidual, PerturbedResidual])
 STORAGES = {"dense": lambda J: J.toarray(), "sparse": sparse.csr_array, "free": aslinearoperator}
@@ -30,9 +31,17 @@ def system(kind, cone, J, rng, shift=0.0):
     return NewtonMatrix(*kind().jacobians(x, y, 0.1, cone), J, np.full(cone.dim, shift)), rhs
 
 
-def by_numpy(matrix, rhs):
-    columns = [matrix.apply(e)[0] for e in np.eye(rhs.size)]
-    return np.linalg.solve(np.column_stack(columns), rhs)
+def written_out(matrix):
+    A, B, J, shift = matrix
+    return A.toarray() + B.toarray() @ (J @ np.eye(shift.size) + np.diag(shift))
+
+
+def by(inverse, matrix, rhs):
+    """The d of a back end, which must come with its product."""
+    d, product, _ = found = np.empty((3, rhs.size))
+    inverse(rhs, found)
+    assert product == pytest.approx(matrix.J @ d, abs=1e-9)
+    return d
 
 
 @settings(max_examples=25)
@@ -46,22 +55,73 @@ def by_numpy(matrix, rhs):
 def test_every_method_agrees_with_a_dense_solve(kind, sizes, free, shift, seed):
     rng, cone = np.random.default_rng(seed), Cone(sizes, free)
     matrix, rhs = system(kind, cone, banded(rng, cone.dim), rng, shift)
-    expected = by_numpy(matrix, rhs)
+    expected = np.linalg.solve(written_out(matrix), rhs)
     dense = dense_lu(matrix._replace(J=matrix.J.toarray()))
     for exact in dense, SparseLU(cone)(matrix, careful=True):
-        assert exact(rhs) == pytest.approx(expected, abs=1e-8)
+        assert by(exact, matrix, rhs) == pytest.approx(expected, abs=1e-8)
     for rough in SparseLU(cone)(matrix), krylov(matrix, 1.0):
-        assert rough(rhs) == pytest.approx(expected, abs=1e-4)
+        assert by(rough, matrix, rhs) == pytest.approx(expected, abs=1e-4)
+    if kind is not SmoothedFischerBurmeister:
+        assert by(SpectralSolver(cone)(matrix), matrix, rhs) == pytest.approx(expected, abs=1e-4)
 
 
 @pytest.mark.parametrize("kind", [SmoothedResidual, PerturbedResidual])
 @pytest.mark.parametrize("shift", [0.0, 0.5])
-def test_the_normal_equations_agree_with_a_dense_solve(kind, shift):
+def test_the_step_of_a_dense_program_agrees_with_a_dense_solve(kind, shift):
     rng = np.random.default_rng(0)
-    program = Problem.socp(np.ones(20), rng.normal(size=(8, 20)), np.ones(8), [1, 2, 5, 12])
+    program = Problem.socp(np.ones(80), rng.normal(size=(30, 80)), np.ones(30), [1, 2, 5, 12] * 4)
     matrix, rhs = system(kind, program.cone, program.M, rng, shift)
-    inverse = NormalEquations(program.A, program.variables)(matrix)
-    assert inverse(rhs) == pytest.approx(by_numpy(matrix, rhs), abs=1e-8)
+    inverse = SpectralSolver(program.cone, program.M, program.signs)(matrix)
+    expected = np.linalg.solve(written_out(matrix), rhs)
+    assert by(inverse, matrix, rhs) == pytest.approx(expected, abs=1e-6)
+
+
+def test_a_jacobian_with_another_pattern_or_other_values_is_taken_as_it_is():
+    rng, cone = np.random.default_rng(0), Cone([3] * 20 + [12], 2)
+    first, solver = banded(rng, cone.dim), SpectralSolver(cone)
+    symmetric, order = sparse.csr_array(first + first.T), rng.permutation(cone.dim)
+    for J in symmetric, 3 * symmetric, first, first[order][:, order].sorted_indices():
+        matrix, rhs = system(SmoothedResidual, cone, J, rng)
+        expected = np.linalg.solve(written_out(matrix), rhs)
+        assert by(solver(matrix), matrix, rhs) == pytest.approx(expected, abs=1e-6)
+
+
+def test_a_symmetric_jacobian_may_be_indefinite():
+    rng, cone = np.random.default_rng(0), Cone([3] * 100)
+    J = banded(rng, cone.dim)
+    J = sparse.csr_array(J + J.T - 3 * sparse.eye_array(cone.dim))
+    solver = NewtonSolver(cone, J)
+    for _ in range(3):
+        matrix, rhs = system(SmoothedResidual, cone, J, rng)
+        solution = solver.solve(matrix, rhs)
+        assert not solution.regularised
+        assert written_out(matrix) @ solution.d == pytest.approx(rhs, abs=1e-4)
+
+
+def large_problems():
+    rng = np.random.default_rng(0)
+    J, B, q = banded(rng, 300), rng.normal(size=(300, 300)), rng.normal(size=300)
+    return {
+        "program": Generator.registry.get("tang-socp")(n=200).generate_instance(rng).problem,
+        "banded": Problem.affine(J, q, [3] * 50 + [150]),
+        "symmetric": Problem.affine(B @ B.T / 300, q, [5] * 60),
+        "nonlinear": Problem.nonlinear(
+            lambda z: J @ z + z**3 + q, [3] * 100, lambda z: J + sparse.diags_array(3 * z * z)
+        ),
+    }
+
+
+@pytest.mark.parametrize("method", ["resna", "tang"])
+@pytest.mark.parametrize("name", ["program", "banded", "symmetric", "nonlinear"])
+def test_a_method_takes_the_steps_of_pivoted_lu_on_the_system_of_auto(monkeypatch, name, method):
+    problem = large_problems()[name]
+    with monkeypatch.context() as patch:
+        patch.setattr(SpectralSolver, "__call__", lambda *_: None)
+        pivoted = solve(problem, method)
+    monkeypatch.delattr(PivotingSolver, "__call__")
+    result = solve(problem, method)
+    assert (result.status, result.iterations) == ("solved", pivoted.iterations)
+    assert result.x == pytest.approx(pivoted.x, abs=1e-7)
 
 
 @pytest.mark.parametrize("sizes", [[3] * 1000, [50] * 60, [3000], [1500, 1, 1499]])
@@ -70,7 +130,7 @@ def test_the_factors_of_a_banded_problem_stay_sparse_whatever_the_cones(kind, si
     rng, cone = np.random.default_rng(0), Cone(sizes)
     matrix, rhs = system(kind, cone, banded(rng, cone.dim), rng)
     factorise = SparseLU(cone)
-    assert matrix.apply(factorise(matrix)(rhs))[0] == pytest.approx(rhs, abs=1e-6)
+    assert matrix.apply(by(factorise(matrix), matrix, rhs)) == pytest.approx(rhs, abs=1e-6)
     assert factorise.fill < 40 * cone.dim
 
 
@@ -82,16 +142,16 @@ def test_the_zero_diagonal_of_a_program_does_not_fill_the_factors():
     factorise = SparseLU(program.cone)
     factorise(matrix)
     assert factorise.fill < 20 * rhs.size
-    solution = NewtonSystems(program.cone).solve(matrix, rhs)
+    solution = NewtonSolver(program.cone).solve(matrix, rhs)
     assert not solution.regularised
-    assert np.linalg.norm(matrix.apply(solution.d)[0] - rhs) <= 1e-6 * np.linalg.norm(rhs)
+    assert np.linalg.norm(matrix.apply(solution.d) - rhs) <= 1e-6 * np.linalg.norm(rhs)
 
 
 def test_equations_in_any_order_are_solved_without_regularisation():
     rng, cone = np.random.default_rng(0), Cone([], 1000)
     J = banded(rng, 1000)[rng.permutation(1000)]
     matrix, rhs = system(SmoothedResidual, cone, J, rng)
-    solution = NewtonSystems(cone).solve(matrix, rhs)
+    solution = NewtonSolver(cone).solve(matrix, rhs)
     assert not solution.regularised
     assert J @ solution.d == pytest.approx(rhs, abs=1e-5)
 
@@ -101,7 +161,7 @@ def singular_equations(storage):
     D = sparse.diags_array([1.0, -1.0], offsets=(0, 1), shape=(249, 250))
     cone = Cone([], 250)
     J = STORAGES[storage](sparse.csr_array(D.T @ D))
-    return NewtonSystems(cone), *system(SmoothedResidual, cone, J, np.random.default_rng(0))
+    return NewtonSolver(cone), *system(SmoothedResidual, cone, J, np.random.default_rng(0))
 
 
 @pytest.mark.parametrize("storage", STORAGES)

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from soccp_cli.base.arrays import Indices, Vector
+from soccp_cli.base.arrays import Indices, Matrix, Vector
 from soccp_cli.base.compiled import kernel
 from soccp_cli.base.registry import register
 from soccp_cli.cones.block_jacobian import BlockJacobian, SpectralJacobian
@@ -28,7 +28,7 @@ class SmoothedResidual(Smoothing):
     def jacobians(
         self, x: Vector, y: Vector, mu: float, cone: Cone
     ) -> tuple[BlockJacobian, BlockJacobian]:
-        return _pair(cone, *_spectra(cone, x - y, mu))
+        return _jacobians(cone, x - y, mu, 0.0, 1.0)
 
     def kinks(self, x: Vector, y: Vector, cone: Cone) -> Vector:
         return np.concatenate(cone.spectral_values(x - y))
@@ -47,8 +47,7 @@ class PerturbedResidual(SmoothedResidual):
     def jacobians(
         self, x: Vector, y: Vector, mu: float, cone: Cone
     ) -> tuple[BlockJacobian, BlockJacobian]:
-        axis, first, second = _spectra(cone, (1.0 - mu) * (x - y), mu)
-        return _pair(cone, axis, 2.0 * (first + mu * second), 2.0 * (mu * first + second))
+        return _jacobians(cone, (1.0 - mu) * (x - y), mu, mu, 2.0)
 
     def slope(self, x: Vector, y: Vector, mu: float, cone: Cone) -> Vector:
         out = np.zeros(cone.dim)
@@ -56,18 +55,14 @@ class PerturbedResidual(SmoothedResidual):
         return out
 
 
-def _spectra(cone: Cone, z: Vector, mu: float) -> tuple[Vector, Vector, Vector]:
-    """The axis of z, and the eigenvalues of I − D and of D, the Jacobian of P_μ at z."""
-    axis, first, second = np.zeros(cone.dim), np.zeros(cone.dim), np.zeros(cone.dim)
-    _eigenvalues(cone.offsets, z, mu, axis, first, second)
-    return axis, first, second
-
-
-def _pair(
-    cone: Cone, axis: Vector, in_x: Vector, in_y: Vector
+def _jacobians(
+    cone: Cone, z: Vector, mu: float, mix: float, factor: float
 ) -> tuple[BlockJacobian, BlockJacobian]:
-    in_y[: cone.free] = 1.0
-    return SpectralJacobian(cone, axis, in_x), SpectralJacobian(cone, axis, in_y)
+    """I − D + mix·D and D + mix·(I − D), times `factor`, where D is the Jacobian of P_μ at z."""
+    rows = np.zeros((3, cone.dim))
+    _eigenvalues(cone.offsets, z, mu, mix, factor, rows)
+    axis = rows[0]
+    return SpectralJacobian(cone, axis, rows[1]), SpectralJacobian(cone, axis, rows[2])
 
 
 @kernel(inline=True)
@@ -96,8 +91,12 @@ def _residual(offsets: Indices, x: Vector, y: Vector, mu: float, out: Vector) ->
 
 @kernel
 def _eigenvalues(
-    offsets: Indices, z: Vector, mu: float, axis: Vector, first: Vector, second: Vector
+    offsets: Indices, z: Vector, mu: float, mix: float, factor: float, out: Matrix
 ) -> None:
+    """The rows of `out` get the axis of z, and the eigenvalues of the two Jacobians."""
+    axis, first, second = out[0], out[1], out[2]
+    for i in range(offsets[0]):
+        second[i] = 1.0
     for block in range(offsets.size - 1):
         head, end = offsets[block], offsets[block + 1]
         norm = math.sqrt(tail_dot(z, z, head, end))
@@ -106,6 +105,9 @@ def _eigenvalues(
         # I − D is the Jacobian of P_μ at −z. Taken so, its small eigenvalues keep their digits.
         _set_side(z[head], norm, mu, -1.0, head, end, first)
         _set_side(z[head], norm, mu, 1.0, head, end, second)
+    for i in range(offsets[0], z.size):
+        a, b = first[i], second[i]
+        first[i], second[i] = factor * (a + mix * b), factor * (mix * a + b)
 
 
 @kernel(inline=True)

@@ -15,7 +15,7 @@ from soccp_cli.cones.smoothing import LEAST_MU, Smoothing
 from soccp_cli.cones.smoothings.chks import PerturbedResidual
 from soccp_cli.driver.run import Run
 from soccp_cli.driver.solver import Solver
-from soccp_cli.methods.newton.equations import Equations, Point, identity_start
+from soccp_cli.methods.newton.equations import Equations, Pair, identity_start
 from soccp_cli.problems.problem import Problem
 
 
@@ -81,5 +81,5 @@ class DampedNewton:
         raise self._H.no_step(w)
 
 
-def _norm(w: Point) -> float:
+def _norm(w: Pair) -> float:
     return math.hypot(w.mu, w.norm)

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from soccp_cli.base.arrays import Vector
+from soccp_cli.base.compiled import kernel
 from soccp_cli.cones.cone import dot
 from soccp_cli.cones.smoothing import Smoothing, SmoothingOnCone
 from soccp_cli.driver.newton_steps import UNSOLVABLE
@@ -25,8 +26,8 @@ from soccp_cli.problems.lifted import General, TwoMap
 from soccp_cli.problems.problem import Problem
 
 
-class Point(NamedTuple):
-    """A point, with the values of the equations there."""
+class Pair(NamedTuple):
+    """A point z and its partner y, with the values of the equations there."""
 
     z: Vector
     y: Vector
@@ -34,10 +35,10 @@ class Point(NamedTuple):
     mu: float
     epsilon: float
     phi: Vector
-    miss: Vector
+    residual: Vector
     """F + εz − y."""
     norm: float
-    """Of φ and the miss together."""
+    """Of φ and the residual together."""
 
 
 class Direction(NamedTuple):
@@ -66,7 +67,7 @@ def first_value(run: Run) -> Vector:
 class Equations:
     """The equations of one run. `difference_step` is for an F that has no Jacobian.
 
-    Points are in the problem's own units until `rescale` chooses others.
+    Pairs are in the problem's own units until `rescale` chooses others.
     """
 
     def __init__(self, run: Run, smoothing: Smoothing, difference_step: float | None = None):
@@ -80,40 +81,41 @@ class Equations:
         self._regularised = np.ones(run.cone.dim)
         self._regularised[: self._free] = not self._lifted
 
-    def start(self, y: Vector | None, mu: float) -> Point:
+    def start(self, y: Vector | None, mu: float) -> Pair:
         """The run's start, with y or else F as its partner."""
         z, F = self._run.start, first_value(self._run)
         y = (F if y is None else y).copy()
         y[: self._free] = 0.0
         return self.at(z, y, F, mu, 0.0)
 
-    def at(self, z: Vector, y: Vector, F: Vector, mu: float, epsilon: float) -> Point:
-        phi, miss = self.smoothing.value(z, y, mu), F - y
-        if epsilon:
-            miss += epsilon * self._regularised * z
-        return Point(z, y, F, mu, epsilon, phi, miss, math.sqrt(dot(phi, phi) + dot(miss, miss)))
+    def at(self, z: Vector, y: Vector, F: Vector, mu: float, epsilon: float) -> Pair:
+        phi, residual = self.smoothing.value(z, y, mu), np.empty(z.size)
+        norm = _residual(z, y, F, epsilon, self._regularised, phi, residual)
+        return Pair(z, y, F, mu, epsilon, phi, residual, norm)
 
-    def unsmoothed(self, w: Point) -> Point:
+    def unsmoothed(self, w: Pair) -> Pair:
         return self.at(w.z, w.y, w.F, 0.0, 0.0)
 
-    def direction(self, w: Point, phi: Vector) -> Direction:
-        """Newton's direction at w, which takes `phi` and the miss to zero to first order."""
-        Dx, Dy = self.smoothing.jacobians(w.z, w.y, w.mu)
-        matrix = NewtonMatrix(Dx, Dy, self._jacobian(w), w.epsilon * self._regularised)
-        solution = self._run.newton.solve(matrix, -(phi + Dy @ w.miss))
+    def direction(self, w: Pair, phi: Vector) -> Direction:
+        """Newton's direction at w, which takes `phi` and the residual to zero to first order."""
+        A, B = self.smoothing.jacobians(w.z, w.y, w.mu)
+        matrix = NewtonMatrix(A, B, self._jacobian(w), w.epsilon * self._regularised)
+        rhs = np.empty(phi.size)
+        B.apply(w.residual, rhs)
+        solution = self._run.newton.solve(matrix, -(phi + rhs))
         if solution is None:
             raise Halt(Status.STALLED, UNSOLVABLE, certificate=self._own_z(w.z))
         if solution.null is not None:
             ray = self._own_z(solution.null)
             if self._run.termination.proof(ray):
                 raise Halt(Status.INFEASIBLE, certificate=ray)
-        dy = solution.change + w.miss
+        dy = solution.change + w.residual
         dy[: self._free] = 0.0
         return Direction(solution.d, dy)
 
     def trials(
-        self, w: Point, d: Direction, shrink: float, target_mu: float
-    ) -> Iterator[tuple[float, Point]]:
+        self, w: Pair, d: Direction, shrink: float, target_mu: float
+    ) -> Iterator[tuple[float, Pair]]:
         """The steps 1, shrink, shrink², … down to the smallest, and the points that they reach.
 
         μ moves towards its target with the step. Where F is not finite, nor is the norm.
@@ -129,11 +131,11 @@ class Equations:
             yield step, self.at(z, w.y + step * d.dy, F, mu, w.epsilon)
             step *= shrink
 
-    def no_step(self, w: Point) -> Halt:
+    def no_step(self, w: Pair) -> Halt:
         """The end after a failed search. If z has run away, it may prove infeasibility."""
         return Halt(Status.STEP_TOO_SMALL, certificate=self._own_z(w.z))
 
-    def rescale(self, w: Point) -> Point | None:
+    def rescale(self, w: Pair) -> Pair | None:
         """Change to the units that balance the Jacobian at w. None if it is balanced already."""
         change = balancing(self._jacobian(w), self._run.cone, self._lifted)
         if change.is_negligible():
@@ -141,7 +143,7 @@ class Equations:
         self._scaling = change if self._scaling is None else self._scaling.then(change)
         return self.at(w.z / change.columns, w.y * change.rows, w.F * change.rows, 0.0, 0.0)
 
-    def in_own_units(self, w: Point) -> Point:
+    def in_own_units(self, w: Pair) -> Pair:
         """An unsmoothed point, as the problem itself measures it."""
         if self._scaling is None:
             return w
@@ -155,8 +157,18 @@ class Equations:
         F = self._run.F(self._own_z(z))
         return F if self._scaling is None else F * self._scaling.rows
 
-    def _jacobian(self, w: Point) -> Any:
+    def _jacobian(self, w: Pair) -> Any:
         F = w.F if self._scaling is None else w.F / self._scaling.rows
         J = self._run.jacobian(self._own_z(w.z), F, self._difference_step)
         J = self._run.newton.checked(J)
         return J if self._scaling is None else self._scaling.of(J)
+
+
+@kernel(borrows=True)
+def _residual(
+    z: Vector, y: Vector, F: Vector, epsilon: float, weights: Vector, phi: Vector, out: Vector
+) -> float:
+    """out = F − y + ε·weights·z. It returns the norm of φ and that together."""
+    for i in range(z.size):
+        out[i] = F[i] - y[i] + (epsilon * weights[i] * z[i] if epsilon else 0.0)
+    return math.sqrt(dot(phi, phi) + dot(out, out))

@@ -30,7 +30,7 @@ class Scaling(NamedTuple):
         rows, columns = (sparse.diags_array(scales, format="csr") for scales in self)
         if isinstance(J, LinearOperator):
             return aslinearoperator(rows) @ J @ aslinearoperator(columns)
-        return rows @ J @ columns
+        return (rows @ J @ columns).sorted_indices()
 
     def is_negligible(self) -> bool:
         return not np.abs(np.log(self)).max() > _WORTH_A_CHANGE

@@ -18,7 +18,7 @@ from soccp_cli.base.errors import OptionError
 from soccp_cli.cones.smoothing import LEAST_MU, Smoothing
 from soccp_cli.driver.run import Run
 from soccp_cli.driver.solver import Iterate, Solver
-from soccp_cli.methods.newton.equations import Equations, Point, identity_start, is_lifted
+from soccp_cli.methods.newton.equations import Equations, Pair, identity_start, is_lifted
 from soccp_cli.problems.problem import Problem
 
 _PATIENCE = 30  # Newton steps in one inner loop
@@ -78,7 +78,7 @@ class TwoLoop(Solver):
                 run.counts["rescalings"] += 1
                 loops = self._loops(run, H, balanced)
 
-    def _loops(self, run: Run, H: Equations, w: Point) -> Iterator[tuple[Point, bool]]:
+    def _loops(self, run: Run, H: Equations, w: Pair) -> Iterator[tuple[Pair, bool]]:
         """After each Newton system: the unsmoothed point, and whether the inner loop struggles."""
         mu = bound = ceiling = w.norm
         beta, stuck = self.beta0 or w.norm, False
@@ -101,7 +101,7 @@ class TwoLoop(Solver):
             bound = min(self.kappa * r * r, ceiling)
             mu = min(bound, _mu_bar(H.smoothing.kinks(w.z, w.y), self.kappa_hat * r))
 
-    def _step(self, H: Equations, w: Point, beta: float) -> tuple[float, Point | None]:
+    def _step(self, H: Equations, w: Pair, beta: float) -> tuple[float, Pair | None]:
         """A full step if it ends the inner loop, or else Armijo's, with its point if it has one."""
         for tau, trial in H.trials(w, H.direction(w, w.phi), self.rho, w.mu):
             if tau == 1.0 and trial.norm <= beta:

@@ -1,15 +1,21 @@
-"""Newton systems by sparse LU.
+"""Newton systems by LU with pivoting: LAPACK's if J is dense or small, and otherwise SuperLU's.
 
-A small cone's blocks are written out. A large cone keeps only its diagonals, and each of its
-terms of rank one becomes an extra unknown: t = Rx'd and s = Ry'Jd in
+This takes any A and B, such as those of the Fischer-Burmeister function, and any J.
 
-    [ Dx + Dy·J   Lx   Ly ] [d]   [rhs]
-    [ Rx'         −I      ] [t] = [ 0 ]
-    [ Ry'·J            −I ] [s]   [ 0 ]
+In a sparse matrix, a small cone's blocks are written out. A large cone keeps only the diagonals of
+A and B, and each of their terms lr' becomes an extra unknown: t = Ra'd and s = Rb'Jd in
+
+    [ A + B·J   La   Lb ] [d]   [rhs]
+    [ Ra'       −I      ] [t] = [ 0 ]
+    [ Rb'·J          −I ] [s]   [ 0 ]
 """
+
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg.lapack import dgetrf, dgetrs
 from scipy.sparse.linalg import splu
 
 from soccp_cli.base.arrays import Indices, Matrix, Vector
@@ -18,6 +24,9 @@ from soccp_cli.cones.cone import Cone
 from soccp_cli.kkt.newton_matrix import Inverse, NewtonMatrix
 from soccp_cli.linalg.ordering import minimum_degree
 
+ALWAYS_DENSE = 200
+"""Up to this order, LAPACK is done before a sparse matrix is assembled."""
+_DENSE_FROM, _FULL_FROM = 0.1, 0.4  # the shares of nonzeros, in J and in its factors, for LAPACK
 _LARGEST_WRITTEN_OUT = 8
 # Added to J's diagonal, relative to its rows. The first lets every pivot stay on the diagonal,
 # which keeps the fill low; refinement undoes it. The second only spares SuperLU a singular matrix,
@@ -30,8 +39,54 @@ _HUGE_SCALE = 2.0**-50
 _REORDER_AT = 1.05  # growth in the nonzeros of J
 
 
+class PivotingSolver:
+    """Chooses between LAPACK and SuperLU. `constant` is a J whose values never change."""
+
+    def __init__(self, cone: Cone, constant: Any = None) -> None:
+        self._cone, self._constant = cone, constant
+        self._dense_constant: Matrix | None = None
+        self._fills_in = False
+        self._by_ranks: dict[tuple[int, int], SparseLU] = {}
+
+    def __call__(self, matrix: NewtonMatrix) -> Iterator[Inverse]:
+        """The factorisations that succeed, quickest first."""
+        J, n = matrix.J, self._cone.dim
+        is_dense = isinstance(J, np.ndarray)
+        if is_dense or self._fills_in or n <= ALWAYS_DENSE or J.nnz > _DENSE_FROM * n * n:
+            if inverse := dense_lu(matrix if is_dense else matrix._replace(J=self._as_array(J))):
+                yield inverse
+            return
+        ranks = matrix.A.rank, matrix.B.rank
+        if ranks not in self._by_ranks:
+            self._by_ranks[ranks] = SparseLU(self._cone, ranks)
+        factorise = self._by_ranks[ranks]
+        inverse = factorise(matrix)
+        self._fills_in = factorise.fill > _FULL_FROM * n * n
+        if inverse:
+            yield inverse
+        if inverse := factorise(matrix, careful=True):
+            yield inverse
+
+    def _as_array(self, J: Matrix) -> Matrix:
+        if J is not self._constant:
+            return J.toarray()
+        if self._dense_constant is None:
+            self._dense_constant = J.toarray()
+        return self._dense_constant
+
+
+def dense_lu(matrix: NewtonMatrix) -> Inverse | None:
+    """LU of the whole matrix, whose J is dense. None if it is singular."""
+    A, B, J, shift = matrix
+    whole = B.times(J)
+    (A + B.scaled(shift) if np.count_nonzero(shift) else A).add_to(whole)
+    # The transpose is in LAPACK's order already, and its pivots do not depend on the rows' scales.
+    lu, pivots, failed = dgetrf(whole.T, overwrite_a=True)
+    return None if failed else matrix.inverse(lambda rhs: dgetrs(lu, pivots, rhs, trans=1)[0])
+
+
 class SparseLU:
-    """Factorises the Newton matrices of one solve, and orders them once."""
+    """Factorises the Newton matrices whose A and B have these ranks, and orders them once."""
 
     def __init__(self, cone: Cone, ranks: tuple[int, int] = (2, 2)) -> None:
         self._n, terms = cone.dim, sum(ranks)
@@ -49,7 +104,7 @@ class SparseLU:
 
     def __call__(self, matrix: NewtonMatrix, careful: bool = False) -> Inverse | None:
         """None if the matrix is singular. `careful` takes the largest pivots, whatever the fill."""
-        Dx, Dy, J, shift = matrix
+        A, B, J, shift = matrix
         if J.nnz > _REORDER_AT * self._ordered_for:
             self._permutation, self._ordered_for = self._ordering(matrix), J.nnz
         shift = shift + (_CAREFUL_SHIFT if careful else _STATIC_SHIFT) * _row_sizes(J)
@@ -57,7 +112,7 @@ class SparseLU:
         order = self._permutation
         try:
             lu = splu(
-                self._assemble(Dx, Dy, J)[order][:, order].T,
+                self._assemble(A, B, J)[order][:, order].T,
                 permc_spec="COLAMD" if careful else "NATURAL",
                 diag_pivot_thresh=1.0 if careful else 0.0,
                 options={"SymmetricMode": not careful, "Equil": False},
@@ -72,23 +127,23 @@ class SparseLU:
             padded[order] = lu.solve(padded[order], trans="T")
             return padded[: self._n]
 
-        return solve
+        return matrix.inverse(solve)
 
     def _ordering(self, matrix: NewtonMatrix) -> Indices:
         """From the pattern, since entries that are zero at the start will not stay so."""
-        full = (BlockJacobian(D.cone, np.ones(D.parts.shape)) for D in matrix[:2])
-        pattern = abs(self._assemble(next(full), next(full), abs(matrix.J)))
+        A, B = (BlockJacobian(D.cone, np.ones(D.parts.shape)) for D in (matrix.A, matrix.B))
+        pattern = abs(self._assemble(A, B, abs(matrix.J)))
         pattern = sparse.csr_array(pattern + pattern.T)
         return minimum_degree(pattern.indptr, pattern.indices)
 
-    def _assemble(self, Dx: BlockJacobian, Dy: BlockJacobian, J: Matrix) -> Matrix:
+    def _assemble(self, A: BlockJacobian, B: BlockJacobian, J: Matrix) -> Matrix:
         at, extra = self._in_large, np.arange(self._n, self._order)
         border = [(extra, extra, -self._scales[extra])]
-        for k, left in enumerate([*Dx.parts[1::2], *Dy.parts[1::2]]):
+        for k, left in enumerate([*A.parts[1::2], *B.parts[1::2]]):
             border.append((at, self._extra + k, self._scales[self._extra] * left[at]))
         J = sparse.csr_array((J.data, J.indices, J.indptr), shape=(self._n, self._order))
-        direct = _from_triplets(self._triplets(Dx, 0) + border, self._order, self._order)
-        return direct + _from_triplets(self._triplets(Dy, Dx.rank), self._order, self._n) @ J
+        direct = _from_triplets(self._triplets(A, 0) + border, self._order, self._order)
+        return direct + _from_triplets(self._triplets(B, A.rank), self._order, self._n) @ J
 
     def _triplets(
         self, D: BlockJacobian, first_extra: int
