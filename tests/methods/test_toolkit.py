@@ -12,6 +12,7 @@ from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from soccp_cli import InputError, Iterate, Problem, Smoothing, Solver, solve
 from soccp_cli.instances.generator import Generator
+from soccp_cli.kkt.newton_pivoting import PivotingSolver
 from tests import oracle
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "semismooth.py"
@@ -64,6 +65,15 @@ def test_the_example_finds_a_planted_solution(semismooth, storage):
     assert result.status == "solved"
     assert result.x == pytest.approx(MIXED.z, abs=1e-6)
     assert result.trace_values[-1] == {"step": 1.0}
+
+
+@pytest.mark.parametrize("sizes", [[600], [3] * 200])
+def test_the_example_needs_no_pivoting_on_a_sparse_matrix(semismooth, sizes, monkeypatch):
+    monkeypatch.delattr(PivotingSolver, "__call__")
+    M = sparse.diags_array([-1.5, 2.5, -0.5], offsets=[-1, 0, 1], shape=(600, 600))
+    q = np.random.default_rng(0).normal(size=600)
+    x = solve(Problem.affine(M, q, sizes), semismooth).x
+    assert oracle.natural_norm(x, M @ x + q, sizes) < 1e-6
 
 
 @pytest.mark.parametrize("storage", [*STORAGES, sparse.dia_matrix, np.ndarray.tolist])
@@ -154,8 +164,8 @@ def test_a_smoothing_function_that_returns_dense_jacobians_is_told_so():
 
 def test_fb_newton_converges_quadratically_on_a_nonlinear_problem():
     problem = Generator.read({"generator": "worked-example", "example": "hayashi"})
-    problem = problem.generate(np.random.default_rng(0))
-    result = solve(getattr(problem, "problem", problem), "fb-newton", 1e-12, trace=True)
+    problem = problem.generate_instance(np.random.default_rng(0)).problem
+    result = solve(problem, "fb-newton", 1e-12, trace=True)
     assert result.x == pytest.approx(
         [0.2324025, -0.0730793, 0.2206135, 0.5339028, -0.5339028], abs=1e-6
     )
