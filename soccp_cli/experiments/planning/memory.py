@@ -1,11 +1,9 @@
 """The refusal of a plan whose problems would not fit in this machine's memory."""
 
 import math
-import os
-from contextlib import suppress
-from pathlib import Path
 
 from soccp_cli.base.errors import InputError, OptionError
+from soccp_cli.base.memory import physical_memory
 from soccp_cli.experiments.planning.plugins import reason
 from soccp_cli.experiments.planning.sources import Files
 from soccp_cli.instances.generator import Generator
@@ -25,17 +23,9 @@ def instance_memory(source: Generator | Files) -> float:
 
 def require_memory(size: float, workers: int, origin: str) -> None:
     """Refuse an instance of this many bytes unless it fits in every worker at once."""
-    if size * workers > (memory := _physical_memory()):
+    if size * workers > (memory := physical_memory()):
         each = f" in each of {workers} workers" if size <= memory else ""
         raise InputError(
             f"{origin}: a problem needs about {size / _GIB:,.1f} GiB{each}, and this machine "
             f"has {memory / _GIB:,.1f} GiB; use {'fewer --jobs' if each else 'a smaller one'}"
         )
-
-
-def _physical_memory() -> int:
-    """The bytes of this machine's memory, or of this container's share."""
-    whole = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    with suppress(OSError, ValueError):
-        return min(whole, int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return whole
