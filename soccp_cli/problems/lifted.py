@@ -159,8 +159,9 @@ class _GeneralChecks(ProbedChecks):
         def rescaled(w: Vector) -> Vector:
             return problem.evaluate(w * columns) / rows
 
-        w = z / columns
-        return problem.cone.residual_norm(w, self.units.normalised(rescaled, w, F / rows))
+        # The unit of y makes its slope equal to that of x, and in F(x) − y their signs differ.
+        w, parts = z / columns, (self._is_y, ~self._is_y)
+        return problem.cone.residual_norm(w, self.units.normalised(rescaled, w, F / rows, parts))
 
     def _unit_of_y(self, z: Vector, F: Vector) -> float:
         """The larger of the size of y and its slope in x and p, as H ties them; but at most 1."""

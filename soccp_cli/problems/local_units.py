@@ -1,6 +1,6 @@
 """Units for a map that has no matrix to equilibrate: its size and its slope at the point."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -42,14 +42,22 @@ class LocalUnits:
         # Where the probe leaves the domain the slope is unknown, and 1 leaves F as it is.
         return np.nan_to_num(slopes, nan=unknown)
 
-    def normalised(self, function: Callable[[Vector], Vector], z: Vector, F: Vector) -> Vector:
+    def normalised(
+        self,
+        function: Callable[[Vector], Vector],
+        z: Vector,
+        F: Vector,
+        parts: Sequence[Any] = (True,),
+    ) -> Vector:
         """F, the value at z, divided by the larger of its size and its slope if both are below 1.
 
         So is a single block, up to a slack, or else a block of ordinary size would hide the others.
+        The masks `parts` are probed one at a time, so that their slopes cannot cancel.
         """
         sizes = self._cone.largest(F)
         if not ((sizes > 0.0) & (sizes < 1.0)).any():
             return F
-        sizes = np.maximum(sizes, self._cone.largest(self.slopes(function, z, F)))
+        for moving in parts:
+            sizes = np.maximum(sizes, self._cone.largest(self.slopes(function, z, F, moving)))
         units = np.minimum(_BLOCK_SLACK * sizes, min(sizes.max(), 1.0))
         return F / np.where(units > 0.0, units, 1.0)

@@ -226,7 +226,8 @@ def test_descent_names_a_singular_jacobian_of_g_and_lbfgs_takes_it():
 
 def test_the_general_form_is_for_lbfgs_alone():
     problem = Problem.general(lambda x, y, p: x - y - [1, 2, 0], [3])
-    assert solve(problem, "lbfgs").x == pytest.approx([1.5, 1.5, 0], abs=1e-6)
+    result = solve(problem, "lbfgs", max_iterations=100)
+    assert (result.status, result.x) == ("solved", pytest.approx([1.5, 1.5, 0], abs=1e-6))
     with pytest.raises(InputError, match="cannot take the general form"):
         solve(problem, "descent")
 
