@@ -86,10 +86,14 @@ def _note_errors(plan: Plan, summary: Summary) -> None:
         _note(f"{plan.name}: more errors are in the message column of runs.csv")
 
 
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def _outline(plan: Plan, folder: Path, reused: set[int], stale: int) -> str:
     total, problems = len(plan.tasks), len({task.source for task in plan.tasks})
     lines = [
-        f"{plan.name}: {total:,} tasks on {problems:,} problems, into {folder}",
+        f"{plan.name}: {_counted(total, 'task')} on {_counted(problems, 'problem')}, into {folder}",
         f"  {total - len(reused):,} to run, {len(reused):,} to reuse, {stale:,} rows to set aside",
     ]
     rows = [task.cells[0] | task.cells[1] for task in plan.tasks]
@@ -98,7 +102,7 @@ def _outline(plan: Plan, folder: Path, reused: set[int], stale: int) -> str:
         more = f", ... ({len(values):,} values)" if len(values) > _VALUES_SHOWN else ""
         lines.append(f"  {key}: {', '.join(values[:_VALUES_SHOWN])}{more}")
     for label, count in Counter(row["solver"] for row in rows).items():
-        lines.append(f"  solver {text(label)}: {count:,} tasks")
+        lines.append(f"  solver {text(label)}: {_counted(count, 'task')}")
     return "\n".join(lines)
 
 
