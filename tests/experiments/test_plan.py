@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pytest
 from click.shell_completion import BashComplete
 
@@ -196,6 +197,13 @@ def test_a_plug_in_may_declare_its_columns_or_not(lab, declaration, column, warn
     rest = f"plugins: counting.py\nsolvers: counting\ntables: {{title: T, values: {column}}}"
     warnings = lab.plan(BASE + rest).warnings
     assert [line.endswith("did you mean halvings?") for line in warnings] == [True] * warned
+
+
+def test_every_generator_declares_its_facts(root):
+    for case in read_experiment(root / "configs" / "families.yaml").config.cases:
+        generator = Generator.read({k: v for k, v in case.items() if k not in ("label", "repeats")})
+        facts = generator.generate_instance(np.random.default_rng(0)).facts
+        assert set(facts) == set(generator.result_columns), case["label"]
 
 
 def test_families_has_every_generator_and_every_method_but_the_peers(root):

@@ -134,3 +134,27 @@ def test_a_plug_in_gets_a_warm_second_run_if_it_asks(lab, asks, solves):
     lab.write("plugins: [faults.py, timed.py]\nproblem: tiny\nrepeats: 2\nsolvers: timed")
     lab.run()
     assert len(lab.pids("solves")) == solves
+
+
+NAMESAKE = """
+    from soccp_cli import Halt, Iterate, Solver, register
+
+    @register("{}")
+    class Mine(Solver):
+        def iterate(self, run):
+            run.counts["mine"] = 7
+            yield Iterate(run.start)
+            raise Halt("stalled", "it is the plug-in")
+"""
+
+
+def test_a_released_plug_in_keeps_a_name_that_was_built_in_later(lab):
+    for name in ("gauss-seidel", "piqp"):
+        lab.write(NAMESAKE.format(name), f"my_{name[:4]}.py")
+    lab.write("""
+        plugins: [my_gaus.py, my_piqp.py]
+        problem: {generator: worked-example, example: projection}
+        solvers: [gauss-seidel, piqp]
+    """)
+    lab.run()
+    assert [(row["status"], row["mine"]) for row in lab.rows()] == [("stalled", "7")] * 2

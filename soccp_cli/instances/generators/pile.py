@@ -18,6 +18,8 @@ _FALL = 0.0981  # the speed that gravity adds in a step of 10 ms
 class Pile(Generator):
     """One time step of a cubic pile of unit spheres on a floor, in multibody form."""
 
+    result_columns = ("contacts",)
+
     side: int = Field(ge=1)
     """The spheres along each edge. There are side²·(3·side − 2) contacts."""
     mu: float = Field(0.5, ge=0)
