@@ -160,7 +160,17 @@ PartClass = TypeVar("PartClass", bound=type[Part])
 
 
 def register(name: str) -> Callable[[PartClass], PartClass]:
-    """Class decorator: offer a solver, merit, line search or generator under `name`."""
+    """Offer a solver, merit, line search, smoothing function or generator by name.
+
+    Args:
+        name: What configs and `solve` call it. Case is ignored, and - is the same as _.
+
+    Returns:
+        A class decorator, as in `@register("my-method")`.
+
+    Raises:
+        InputError: If the name is reserved or another plug-in's, or the class is of no such kind.
+    """
     if not isinstance(name, str):
         raise InputError('register needs a name, as in @register("my-method")')
 

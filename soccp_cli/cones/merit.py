@@ -31,7 +31,11 @@ class Evaluator(ABC):
 
 
 class Merit(Part):
-    """A merit function. Its fields are its parameters. The methods call it with x = F(z), y = z."""
+    """A merit function ψ(x, y). Its fields are its options, and a subclass defines `compute`.
+
+    Raises:
+        InputError: When it is made with an unknown or bad option.
+    """
 
     registry: ClassVar[Registry] = Registry("merit", "soccp_cli.cones.merits")
     descends_if: ClassVar[Guarantee] = None
@@ -39,10 +43,31 @@ class Merit(Part):
 
     @abstractmethod
     def compute(self, x: Vector, y: Vector, cone: Cone) -> tuple[float, Vector, Vector]:
-        """The value and the gradients in x and y, on a cone that has no free variables."""
+        """ψ and its gradients, on all cones at once.
+
+        Args:
+            x: F(z), without the entries of free variables.
+            y: z, likewise.
+            cone: The cone of x and y.
+
+        Returns:
+            The value, the gradient in x and the gradient in y.
+        """
 
     def evaluate(self, x: Any, y: Any, cones: Any) -> tuple[float, Vector, Vector]:
-        """The value and the gradients in x and y, on cones of the given sizes."""
+        """ψ and its gradients at any two vectors.
+
+        Args:
+            x: The first argument.
+            y: The second.
+            cones: The sizes of the cones, which add up to the length of each.
+
+        Returns:
+            The value, the gradient in x and the gradient in y.
+
+        Raises:
+            InputError: If x or y is not finite, or the sizes do not fit.
+        """
         cone, x = Cone(cones), as_vector(x, "x")
         cone.require_dim(x.size, f"x has {x.size} entries")
         return self.compute(x, as_vector(y, "y", x.size), cone)
@@ -58,7 +83,18 @@ class Merit(Part):
 
 
 def merit(name: str, **options: Any) -> Merit:
-    """The merit function of that name, as in `merit("kk", lam=1.5)`."""
+    """A merit function by its name, as in `merit("kk", lam=1.5)`.
+
+    Args:
+        name: One of those that `soccp list` shows.
+        **options: Its parameters.
+
+    Returns:
+        The `Merit`, whose `evaluate` gives values and gradients.
+
+    Raises:
+        InputError: For an unknown name, or an unknown or bad option.
+    """
     return Merit.registry.get(name)(**options)
 
 

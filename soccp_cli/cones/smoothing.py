@@ -46,14 +46,20 @@ class Smoothing(Part):
     def jacobians(
         self, x: Vector, y: Vector, mu: float, cone: Cone
     ) -> tuple[BlockJacobian, BlockJacobian]:
-        """The derivatives of φ, for the arguments of `value` with μ > 0.
+        """The derivatives of φ.
+
+        Args:
+            x, y, mu, cone: As in `value`, with μ > 0.
 
         Returns:
             ∂φ/∂x and ∂φ/∂y, as block Jacobians made from `cone.spectral_jacobian`.
         """
 
     def slope(self, x: Vector, y: Vector, mu: float, cone: Cone) -> Vector:
-        """The derivative in μ, for the arguments of `value` with μ > 0.
+        """The derivative in μ.
+
+        Args:
+            x, y, mu, cone: As in `value`, with μ > 0.
 
         Returns:
             ∂φ/∂μ, which `tang` and `huang-hu-han` use. By default it is a central difference.
@@ -64,6 +70,9 @@ class Smoothing(Part):
 
     def kinks(self, x: Vector, y: Vector, cone: Cone) -> Vector:
         """How near x and y are to a point where φ at μ = 0 is not differentiable.
+
+        Args:
+            x, y, cone: As in `value`.
 
         Returns:
             Spectral values, one of which is zero at such a point. `resna` and `smoothing-newton`

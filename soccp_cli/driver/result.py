@@ -9,7 +9,16 @@ from soccp_cli.base.arrays import Indices, Vector
 
 
 class Status(StrEnum):
-    """How a solve ended. Only `solved` and `infeasible` say anything about the problem."""
+    """How a solve ended. Only `solved` and `infeasible` say anything about the problem.
+
+    Attributes:
+        SOLVED: The stop rule holds at the returned point.
+        INFEASIBLE: A certificate was found and checked.
+        STEP_TOO_SMALL: The line search found no step.
+        ITERATION_LIMIT, TIME_LIMIT: That limit was reached.
+        STALLED: The method makes no more progress, or it made a claim that failed the check.
+        ERROR: F or its Jacobian is not finite at an iterate, memory ran out, or a peer broke down.
+    """
 
     SOLVED = "solved"
     INFEASIBLE = "infeasible"
@@ -31,45 +40,52 @@ class Progress(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The returned point, its status and the work that it took."""
+    """The returned point, its status and the work that it took.
+
+    Attributes:
+        status: How the solve ended, as a `Status`.
+        message: Why it ended, and after a failure what to try next.
+        solver: The solver's name.
+        x: z; for a program the primal point, and for a contact problem the reactions.
+        y: F(z); for a program the slack, and for a contact problem the velocities.
+        residual: ‖z − P(z − F(z))‖ / (1 + ‖q‖), recomputed from the point on the data as given.
+        gap: |z'F(z)|, divided by `scale` if the solve had one.
+        merit_value: The method's own measure of the point.
+        iterations: The iterations of all phases.
+        nf: Evaluations of F, or products with M.
+        cpu_time, wall_time: Seconds, with set-up and without compilation.
+        objective: The cost of a program at x.
+        multipliers: For a program those of its constraints; for the general form, p.
+        certificate: With `infeasible`, the vector that proves it. `message` says how.
+        infeasibility: With `infeasible`, "dual" if a program is unbounded, and otherwise "primal".
+        phases: The phases that ran, for a method that has several.
+        counts: Further counts of the method, such as `outer_iterations` or `factorisations`.
+        trace: With `trace=True`, a thinned history, which has the first and the last iterate.
+        trace_values: For each entry of `trace`, the method's own values, such as its step.
+        body_velocities, joint_impulses: For a multibody problem, v and l.
+        ids: The ids of the contacts, if the problem has them.
+    """
 
     status: Status
     message: str
-    """Why the solve ended, and after a failure what to try next."""
     solver: str
     x: Vector = field(repr=False)
-    """z; for a cone program the primal point, and for a contact problem the reactions."""
     y: Vector = field(repr=False)
-    """F(z); for a cone program the dual slack, and for a contact problem the velocities."""
     residual: float
-    """‖z − P(z − F(z))‖ / (1 + ‖q‖), recomputed from the point on the data as given."""
     gap: float
-    """|z'F(z)|, divided by `scale` if the solve had one."""
     merit_value: float
-    """The method's own measure of the point."""
     iterations: int
     nf: int
-    """Evaluations of F, or products with M."""
     cpu_time: float
     wall_time: float
     objective: float | None = None
     multipliers: Vector | None = field(default=None, repr=False)
-    """For a cone program the multipliers of its rows; for the general form, p."""
     certificate: Vector | None = field(default=None, repr=False)
-    """With `infeasible`: the vector that proves it. `message` says what it satisfies."""
     infeasibility: Literal["primal", "dual"] | None = None
-    """With `infeasible`: "dual" if a program is unbounded, and otherwise "primal"."""
     phases: tuple[str, ...] = ()
-    """The phases that ran, for a method that has several."""
     counts: Mapping[str, float] = field(default_factory=dict, repr=False)
-    """Further counts of the method, such as `outer_iterations` or `factorisations`."""
     trace: tuple[Progress, ...] = field(default=(), repr=False)
-    """With `trace=True`: a thinned history, which has the first and the last iterate."""
     trace_values: tuple[Mapping[str, float], ...] = field(default=(), repr=False)
-    """For each entry of `trace`, the method's own values, such as its step."""
     body_velocities: Vector | None = field(default=None, repr=False)
-    """For a multibody problem, v."""
     joint_impulses: Vector | None = field(default=None, repr=False)
-    """For a multibody problem, l."""
     ids: Indices | None = field(default=None, repr=False)
-    """The ids of the contacts, if the problem has them."""

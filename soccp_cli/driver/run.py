@@ -64,11 +64,25 @@ class Run:
         self.recorded: dict[str, float] = {}
 
     def record(self, **values: float) -> None:
-        """Add values of the method's own to the trace, from the next iterate on."""
+        """Add values of the method's own to the trace, from the next iterate on.
+
+        Args:
+            **values: Numbers by name, such as `step=0.5`.
+        """
         self.recorded.update(values)
 
     def F(self, z: Vector) -> Vector:
-        """F(z) as a new array, counted in `nf`."""
+        """Evaluate F, and count that in `nf`.
+
+        Args:
+            z: The point, with `cone.dim` entries.
+
+        Returns:
+            F(z) as a new array. It may be not finite where F is not defined.
+
+        Raises:
+            InputError: If z or the value has another length.
+        """
         self.nf += 1
         if not isinstance(self.problem, Affine):
             return self.problem.evaluate(z)
@@ -78,7 +92,19 @@ class Run:
         return value
 
     def jacobian(self, z: Vector, F: Vector, step: float | None = None) -> Matrix:
-        """The Jacobian at z, where the value is F: dense, CSR, or a `LinearOperator`."""
+        """Evaluate the Jacobian of F, and count that in `jacobians`.
+
+        Args:
+            z: The point.
+            F: The value there.
+            step: The relative step of differences, for a problem without a Jacobian.
+
+        Returns:
+            A dense or CSR matrix or a `LinearOperator`, which the method must not change.
+
+        Raises:
+            InputError: If the problem's Jacobian returns the wrong shape.
+        """
         self.counts["jacobians"] += 1
         return self.problem.jacobian(z, F, step)
 

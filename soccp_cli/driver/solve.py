@@ -78,8 +78,11 @@ def prepare(
     """Keep a problem's scaling, ordering and buffers, to solve it again with new data.
 
     Args:
-        problem: The problem, which is never changed. The other arguments are those of `solve`, and
-            hold for every solve; `x0` is the start whenever there is no earlier solution.
+        problem: The problem, which is never changed.
+        x0: The start whenever there is no earlier solution.
+        solver, tol, time_limit, stop, max_iterations, min_step, scale, trace, callback: As in
+            `solve`. They hold for every solve.
+        **options: The options of the solver.
 
     Returns:
         An object with the methods `solve` and `update`. The first solve does the preparation.

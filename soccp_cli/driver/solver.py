@@ -14,15 +14,19 @@ from soccp_cli.problems.problem import Problem
 
 
 class Iterate(NamedTuple):
-    """A point that a method offers. The arrays may be reused once the method resumes."""
+    """A point that a method offers. The arrays may be reused once the method resumes.
+
+    Args:
+        z: The point, with the free variables first.
+        F: F(z) if the method has it, which spares the driver an evaluation. It may have drifted.
+        merit: The method's own measure of the point, for the papers' stop rules.
+        steps: The iterations since the last yield.
+    """
 
     z: Vector
     F: Vector | None = None
-    """F(z) if the method has it, which spares the driver an evaluation. It may have drifted."""
     merit: float | None = None
-    """The method's own measure of the point, for the papers' stop rules."""
     steps: int = 1
-    """The iterations since the last yield."""
 
 
 class Candidate(Iterate):
@@ -54,7 +58,11 @@ class Halt(Exception):
 
 
 class Solver(Part):
-    """A method. Its fields are its options, and `iterate` is its loop."""
+    """A method. Its fields are its options, and `iterate` is its loop.
+
+    Raises:
+        InputError: When it is made with an unknown or bad option.
+    """
 
     registry: ClassVar[Registry] = Registry("solver", "soccp_cli.methods")
     iteration_limit: ClassVar[int] = 50_000
@@ -66,9 +74,16 @@ class Solver(Part):
 
     @abstractmethod
     def iterate(self, run: Run) -> Iterator[Iterate]:
-        """Yield the start, then each new iterate, without end: the driver decides when to stop.
+        """The method's loop. It has no end, since the driver decides when to stop.
 
-        Raise `NotApplicableError` before the first yield for a form that the method cannot take.
+        Args:
+            run: The problem, the start, the limits and the counters.
+
+        Yields:
+            An `Iterate` for the start, and then for each new point.
+
+        Raises:
+            Halt: To give up, or as "not_applicable" for a problem that the method cannot take.
         """
 
     def takes_bounds(self, problem: Problem) -> bool:

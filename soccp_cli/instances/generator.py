@@ -33,18 +33,36 @@ class Instance:
 
 
 class Generator(Part):
-    """A family of problems. Its fields are its options."""
+    """A family of problems. Its fields are its options, and a subclass defines `generate`.
+
+    Raises:
+        InputError: When it is made with an unknown or bad option.
+    """
 
     registry: ClassVar[Registry] = Registry("generator", "soccp_cli.instances", key="generator")
 
     @abstractmethod
     def generate(self, rng: np.random.Generator) -> Problem | Instance:
-        """Draw one problem, using no source of chance but `rng`."""
+        """Draw one problem.
+
+        Args:
+            rng: The only source of chance that it may use.
+
+        Returns:
+            The problem, or an `Instance` with what else is known of it.
+        """
 
     def generate_instance(self, rng: np.random.Generator) -> Instance:
-        """What `generate` draws from `rng`, always as an `Instance`.
+        """Call `generate`, whichever of its two types it returns.
 
-        Raises `InputError` if that is no problem.
+        Args:
+            rng: The source of chance.
+
+        Returns:
+            An `Instance`.
+
+        Raises:
+            InputError: If `generate` returns no problem.
         """
         made = self.generate(rng)
         instance = made if isinstance(made, Instance) else Instance(made)

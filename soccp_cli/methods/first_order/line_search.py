@@ -9,7 +9,15 @@ from soccp_cli.base.registry import Part, Registry, register
 
 
 class LineSearch(Part):
-    """A line search. A new one overrides `reference`, or `step` for a search of another kind."""
+    """A line search. A new one overrides `reference`, or `step` for a search of another kind.
+
+    Args:
+        beta: The factor that shortens a rejected step.
+        sigma: The share of the expected decrease that a step must achieve.
+
+    Raises:
+        InputError: When it is made with an unknown or bad option.
+    """
 
     registry: ClassVar[Registry] = Registry(
         "line search", "soccp_cli.methods.first_order", key="rule"
@@ -21,7 +29,14 @@ class LineSearch(Part):
     """The share of the method's expected decrease that a step must achieve."""
 
     def reference(self, values: Sequence[float]) -> float:
-        """The value to fall below, from the merit values of all iterates, the current one last."""
+        """What a trial is compared with.
+
+        Args:
+            values: The merit values of all iterates, the current one last.
+
+        Returns:
+            The value to fall below. By default it is the current one.
+        """
         return values[-1]
 
     def step(
@@ -30,10 +45,19 @@ class LineSearch(Part):
         values: Sequence[float],
         decrease: Callable[[float], float],
     ) -> float:
-        """The step t to take. `decrease(t)` is what the method expects of it.
+        """Search along the method's direction. By default it backtracks from t = 1.
 
-        `trial(t)` is the merit value after that step, or inf outside the domain of F. It counts as
-        an evaluation, and ends the solve if t is below `min_step`.
+        Args:
+            trial: `trial(t)` is the merit value after a step t, or inf outside the domain of F.
+                It counts as an evaluation.
+            values: The merit values of all iterates, the current one last.
+            decrease: `decrease(t)` is the gain that the method expects, before `sigma`.
+
+        Returns:
+            The step t to take.
+
+        Raises:
+            Halt: From `trial`, if t is below `min_step`. It ends the solve.
         """
         reference, t = self.reference(values), 1.0
         while not trial(t) <= reference - self.sigma * decrease(t):

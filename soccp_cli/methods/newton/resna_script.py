@@ -60,12 +60,22 @@ def resna(
 ) -> Answer:
     """Find x and y in K and `el` numbers p with x'y = 0, y = F₁(x, p) and F₂(x, p) = 0.
 
-    `func` maps z = (x, p) to (F₁, F₂). Entry (i, j) of `nabfunc(z)` is ∂F_j/∂z_i; with None or [],
-    forward differences are used. `K` lists the cones' sizes, and [] or 0 means no cone. A start
-    that is missing or empty is drawn from [−1, 1].
+    Args:
+        func: Maps z = (x, p) to (F₁, F₂).
+        nabfunc: The transposed Jacobian: entry (i, j) of `nabfunc(z)` is ∂F_j/∂z_i. With None or
+            [], forward differences are used.
+        K: The sizes of the cones. [] or 0 means no cone.
+        el: The length of p.
+        x0, y0, p0: The start. A part that is missing or empty is drawn from [−1, 1].
+        **options: Those of the solver `resna`, and `tole`, `progress`, `seed`, `max_iterations`
+            and `time_limit`.
 
-    `options` are those of the solver `resna`, and `tole`, `progress`, `seed`, `max_iterations` and
-    `time_limit`. Returns (x, y, p), with a `RuntimeWarning` if that is not a solution.
+    Returns:
+        (x, y, p), with a `RuntimeWarning` if that is not a solution. The tuple's attribute
+        `result` has the status and the counts.
+
+    Raises:
+        InputError: For a bad argument or option, or a function that returns the wrong shape.
     """
     settings = _Settings(**options)
     cone = _cone(K, el)
