@@ -9,7 +9,13 @@ from pathlib import Path
 from soccp_cli.base.errors import InputError
 from soccp_cli.experiments.planning.plan import Plan, make_plan
 from soccp_cli.experiments.reading.config import Experiment
-from soccp_cli.experiments.running.runner import Backend, Local, Summary, already_stored, run_plan
+from soccp_cli.experiments.running.runner import (
+    Backend,
+    Local,
+    RunSummary,
+    already_stored,
+    run_plan,
+)
 from soccp_cli.experiments.running.store import Store
 from soccp_cli.results.cells import text
 
@@ -79,7 +85,7 @@ def _tally(statuses: Counter[str]) -> str:
     return ", ".join(f"{count:,} {status}" for status, count in ordered)
 
 
-def _note_errors(plan: Plan, summary: Summary) -> None:
+def _note_errors(plan: Plan, summary: RunSummary) -> None:
     for (solver, message), count in summary.errors.most_common(_ERRORS_SHOWN):
         _note(f"{plan.name}: {solver}, {count:,} {'run' if count == 1 else 'runs'}: {message}")
     if len(summary.errors) > _ERRORS_SHOWN:

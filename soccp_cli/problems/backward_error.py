@@ -57,8 +57,8 @@ def measure(
     marks: Indices,
 ) -> tuple[float, int, float, int, float, float, float]:
     """The fields of `Errors`. `lower` and `upper` bound the free variables, or are empty."""
-    worst_miss = worst_overlap = gap = weight = of_q = of_M = 0.0
-    miss_at = overlap_at = 0
+    worst_distance = worst_overlap = gap = weight = of_q = of_M = 0.0
+    distance_at = overlap_at = 0
     free = int(offsets[0])
     for block in range(free + offsets.size - 1):
         head = block if block < free else int(offsets[block - free])
@@ -67,26 +67,26 @@ def measure(
         if block < free:
             at_lower = lower.size > 0 and z[head] == lower[head] and F[head] > 0.0
             at_upper = upper.size > 0 and z[head] == upper[head] and F[head] < 0.0
-            miss = overlap = 0.0 if at_lower or at_upper else abs(F[head])
+            distance = overlap = 0.0 if at_lower or at_upper else abs(F[head])
         elif end - head == 1:
-            miss, overlap = 0.0 if F[head] >= 0.0 else -F[head], abs(F[head]) if length else 0.0
+            distance, overlap = 0.0 if F[head] >= 0.0 else -F[head], abs(F[head]) if length else 0.0
         else:
-            length, T, miss, overlap = _cone_errors(z, F, sizes, head, end)
+            length, T, distance, overlap = _cone_errors(z, F, sizes, head, end)
         allowed, mark = ROW_SLACK * tol * T + tol * floors[head], 0
         if not overlap <= allowed:
             mark = NOT_COMPLEMENTARY
             if not overlap <= worst_overlap * allowed:
                 worst_overlap, overlap_at = overlap / allowed, head
-        if not miss <= allowed:
+        if not distance <= allowed:
             mark = INFEASIBLE
-            if not miss <= worst_miss * allowed:
-                worst_miss, miss_at = miss / allowed, head
+            if not distance <= worst_distance * allowed:
+                worst_distance, distance_at = distance / allowed, head
         gap, weight = gap + length * overlap, weight + length * T
         for i in range(head, end):
             marks[i] = mark
             of_q, of_M = of_q + abs(q[i] * z[i]), of_M + z[i] * (F[i] - q[i])
     allowed_gap = ROW_SLACK * tol * (of_q + abs(of_M)) + GAP_FLOOR * tol * weight
-    return worst_miss, miss_at, worst_overlap, overlap_at, gap, allowed_gap, weight
+    return worst_distance, distance_at, worst_overlap, overlap_at, gap, allowed_gap, weight
 
 
 @kernel(inline=True)
@@ -103,11 +103,11 @@ def _cone_errors(
         terms, length, overlap = terms + (sizes[i] / unit) ** 2, length + x * x, overlap + x * y
         tail += y * y if i > head else 0.0
     top, tail, length = F[head] / unit, math.sqrt(tail), math.sqrt(length)
-    miss = math.sqrt(top * top + tail * tail) if tail <= -top else (tail - top) * math.sqrt(0.5)
+    distance = math.sqrt(top * top + tail * tail) if tail <= -top else (tail - top) * math.sqrt(0.5)
     overlap = abs(overlap) / length if length else 0.0
     return (
         z_unit * length,
         unit * math.sqrt(terms),
-        0.0 if tail <= top else unit * miss,
+        0.0 if tail <= top else unit * distance,
         unit * overlap,
     )

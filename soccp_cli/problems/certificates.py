@@ -1,9 +1,9 @@
 """The check of a certificate of infeasibility: y in the cone, −M'y in the dual cone and q'y < 0.
 
-Then y'F(z) < 0 for every z in the cone. If −M'y misses the dual cone by δ, that still holds for
-‖z‖ < |q'y|/δ, and this radius must be large. It is measured in two ways, of which one must pass:
-on the normalised copy, and row by row against the terms that were summed, which no unit and no
-large bound elsewhere can alter.
+Then y'F(z) < 0 for every z in the cone. If −M'y lies δ outside the dual cone, that still holds
+for ‖z‖ < |q'y|/δ, and this radius must be large. It is measured in two ways, of which one must
+pass: on the normalised copy, and row by row against the terms that were summed, which no unit and
+no large bound elsewhere can alter.
 """
 
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ from soccp_cli.cones.cone import Cone, norm
 from soccp_cli.linalg.operators import Operator
 
 # A certificate must show that any feasible point is this many times the size of the data; or the
-# second number, where −M'y misses by rounding error alone.
+# second number, where −M'y is outside by rounding error alone.
 CERTIFIED_RADIUS, _RADIUS_AT_ROUNDING = 1e11, 1e9
 _ROUNDING, _UNIT_ROUNDOFF = 1e-14, 1e-16
 # On a curved boundary, y can tilt by the square root of the rounding error and still seem inside.
@@ -25,7 +25,7 @@ _LEAST_VIOLATION = 1e-11  # of |q|'|y|: below this, rounding could have made q'y
 _ZERO = 1e-12  # of a unit of F: an entry of q below this may stand for 0, as it does for `solved`
 _CANCELLED = 1e-3
 _NOISE_LEVELS = (0.0, 1e-12, 1e-10, 1e-8, 1e-6, 1e-4)
-_WORTH_CLEANING = 1e-7  # a larger miss, for the length of y, is not due to noise in y
+_WORTH_CLEANING = 1e-7  # a larger residual, for the length of y, is not due to noise in y
 
 
 def checked_ray(
@@ -36,22 +36,25 @@ def checked_ray(
     if not q @ y < 0.0:
         return None
     try:
-        miss, length = norm(d * _miss(M, cone, y)), norm(y / d)
+        residual, length = norm(d * _residual(M, cone, y)), norm(y / d)
     except NotApplicableError:  # an operator without a transpose
         return None
-    if not miss <= _WORTH_CLEANING * length:
+    if not residual <= _WORTH_CLEANING * length:
         return None
     floors = _ZERO * np.minimum(1.0, unit / d)
     depth = _violation(q, cone, floors, y) / unit
-    is_far = _is_far(miss / length, depth / length)
+    is_far = _is_far(residual / length, depth / length)
     sizes = cone.largest(y / d)
     for kept in _without_noise(y, sizes):
-        misses, terms = np.abs(_miss(M, cone, kept)), cone.largest(M.transposed_magnitudes(kept))
-        # A miss that is small only because entries of M are small proves nothing.
-        cancels = (misses <= _CANCELLED * terms + _ROUNDING * sizes.max() / d).all()
+        entries, terms = (
+            np.abs(_residual(M, cone, kept)),
+            cone.largest(M.transposed_magnitudes(kept)),
+        )
+        # A residual that is small only because entries of M are small proves nothing.
+        cancels = (entries <= _CANCELLED * terms + _ROUNDING * sizes.max() / d).all()
         if is_far and cancels and q @ kept < 0.0:
             return y / norm(y)
-        error = np.max(misses / terms, where=misses > 0.0, initial=0.0)
+        error = np.max(entries / terms, where=entries > 0.0, initial=0.0)
         if _is_far(
             error, _violation(q, cone, floors, kept) / float(cone.largest(q) @ np.abs(kept) or 1.0)
         ):
@@ -68,13 +71,13 @@ def _is_far(error: float, depth: float) -> bool:
 def _violation(q: Vector, cone: Cone, floors: Vector, y: Vector) -> float:
     """−q'y, or 0 if rounding could explain that."""
     violation, curved = -float(q @ y), cone.heads[cone.sizes > 2]
-    doubt = (_LEAST_VIOLATION * np.abs(q) + floors) @ np.abs(y)
+    rounding = (_LEAST_VIOLATION * np.abs(q) + floors) @ np.abs(y)
     if curved.size:
-        doubt += _LEAST_TILT * (cone.largest(q)[curved] @ y[curved])
-    return violation if violation > doubt else 0.0
+        rounding += _LEAST_TILT * (cone.largest(q)[curved] @ y[curved])
+    return violation if violation > rounding else 0.0
 
 
-def _miss(M: Operator, cone: Cone, y: Vector) -> Vector:
+def _residual(M: Operator, cone: Cone, y: Vector) -> Vector:
     """The step from −M'y to the dual cone."""
     product = np.empty(y.size)
     M.apply_transpose(y, product)

@@ -1,4 +1,4 @@
-"""A compact problem in units in which the entries of M are near 1, and z = 0 misses by 1."""
+"""A compact problem in units in which the entries of M and the residual at z = 0 are near 1."""
 
 import math
 

@@ -10,7 +10,7 @@ from soccp_cli.results.measures import Key
 from soccp_cli.results.stored import Stored
 
 
-class Failure(NamedTuple):
+class FailedRuns(NamedTuple):
     """Runs of one solver that ended in the same way."""
 
     solver: str
@@ -20,7 +20,7 @@ class Failure(NamedTuple):
     """Each one's problem, setting and residual."""
 
 
-def list_failures(stored: Stored) -> list[Failure]:
+def list_failures(stored: Stored) -> list[FailedRuns]:
     runs = Runs(stored.runs)
     keys = [Key(key=name) for name in varying_keys(stored)]
     keys += [Key(key=START)] if START in stored.keys else []
@@ -33,4 +33,6 @@ def list_failures(stored: Stored) -> list[Failure]:
         residual = write_number(runs.numbers("residual")[row], ".2e")
         parts = (f"problem {problem}", setting, residual and f"residual {residual}")
         grouped.setdefault(ending, []).append(", ".join(filter(None, parts)))
-    return [Failure(solver, status, why, lines) for (solver, status, why), lines in grouped.items()]
+    return [
+        FailedRuns(solver, status, why, lines) for (solver, status, why), lines in grouped.items()
+    ]

@@ -16,7 +16,7 @@ from soccp_cli.base.errors import InputError
 from soccp_cli.reports.claims import Verdict, judge
 from soccp_cli.reports.curves import Plot, build_plot
 from soccp_cli.reports.defaults import figures_of, tables_of
-from soccp_cli.reports.failures import Failure, list_failures
+from soccp_cli.reports.failures import FailedRuns, list_failures
 from soccp_cli.reports.faults import each_made
 from soccp_cli.reports.figures import render
 from soccp_cli.reports.grid import Grid, span
@@ -37,7 +37,7 @@ class Chapter:
     verdicts: list[Verdict]
     grids: list[Grid]
     plots: list[Plot]
-    failures: list[Failure]
+    failures: list[FailedRuns]
     faults: list[str]
     """Why some table, claim or figure is missing."""
 

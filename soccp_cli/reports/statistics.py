@@ -94,7 +94,7 @@ def performance_profile(
     every, spent = np.concatenate(problems), np.concatenate(costs)
     least, count = np.full(every.max() + 1, np.inf), len(np.unique(every))
     np.minimum.at(least, every, spent)
-    # A best cost of 0, as from a start that is already a solution, would make every rival infinite.
+    # A best cost of 0, as from a start that is already a solution, makes other ratios infinite.
     unit = spent[spent > 0].min(initial=np.inf)
     profiles = []
     for ran, own in zip(problems, costs, strict=True):

@@ -10,7 +10,7 @@ import pytest
 
 from soccp_cli import Problem, solve, write_problem
 from soccp_cli.experiments.planning import environment
-from soccp_cli.experiments.planning.orders import Outcome
+from soccp_cli.experiments.planning.orders import TaskOutcome
 from soccp_cli.experiments.running.runner import Local
 from soccp_cli.results.stored import find_results
 
@@ -25,7 +25,7 @@ def ran(monkeypatch):
     def run(self, setup, orders):
         for task, _ in (pair for order in orders for pair in order.tasks):
             tasks.append(task)
-            yield Outcome(
+            yield TaskOutcome(
                 task, {"status": "solved", "nf": str(len(tasks)), f"count{task % 2}": "1"}
             )
 

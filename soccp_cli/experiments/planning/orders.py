@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 
-class Setup(NamedTuple):
+class TaskSetup(NamedTuple):
     """What all the tasks of an experiment share."""
 
     plugins: dict[Path, str]
@@ -43,7 +43,7 @@ class Order(NamedTuple):
     tasks: list[tuple[int, Recipe]]
 
 
-class Outcome(NamedTuple):
+class TaskOutcome(NamedTuple):
     """What one task measured, as cells."""
 
     task: int

@@ -15,7 +15,7 @@ from soccp_cli.experiments.planning.draws import first_values
 from soccp_cli.experiments.planning.environment import digest, digest_files
 from soccp_cli.experiments.planning.memory import instance_memory, require_memory
 from soccp_cli.experiments.planning.mentions import doubts
-from soccp_cli.experiments.planning.orders import Recipe, Setup, Source
+from soccp_cli.experiments.planning.orders import Recipe, Source, TaskSetup
 from soccp_cli.experiments.planning.plugins import load_plugin
 from soccp_cli.experiments.planning.provenance import Provenance
 from soccp_cli.experiments.planning.resolved import Resolved, published_columns, resolve
@@ -66,7 +66,7 @@ class Plan:
     name: str
     tasks: list[Task]
     keys: tuple[str, ...]
-    setup: Setup
+    setup: TaskSetup
     resolved: Resolved
     warnings: list[str]
 
@@ -132,7 +132,7 @@ class _Planner:
             name=experiment.name,
             tasks=tasks,
             keys=(*self.keys.columns.values(), *[START] * several),
-            setup=Setup(plugins, config.threads, config.trace, config.floor),
+            setup=TaskSetup(plugins, config.threads, config.trace, config.floor),
             resolved=resolve(experiment, self.choices),
             warnings=list(self._warnings(tasks, idle)),
         )

@@ -19,7 +19,7 @@ from soccp_cli.driver.result import Result
 from soccp_cli.driver.solve import drive
 from soccp_cli.driver.solver import Solver
 from soccp_cli.experiments.planning.environment import PACKAGE
-from soccp_cli.experiments.planning.orders import Outcome, Recipe, Setup, Source
+from soccp_cli.experiments.planning.orders import Recipe, Source, TaskOutcome, TaskSetup
 from soccp_cli.experiments.planning.plugins import reason
 from soccp_cli.experiments.planning.privacy import without_folders
 from soccp_cli.experiments.planning.settings import TIME_LIMIT, Settings
@@ -41,7 +41,7 @@ _NOT_THE_USERS = (str(PACKAGE), sysconfig.get_path("stdlib"), sysconfig.get_path
 class Bench:
     """Holds one instance at a time, and runs tasks on it."""
 
-    def __init__(self, setup: Setup, alarm: Alarm) -> None:
+    def __init__(self, setup: TaskSetup, alarm: Alarm) -> None:
         self._setup = setup
         self._alarm = alarm
         self._warm: set[type] = set()
@@ -61,10 +61,10 @@ class Bench:
             self._cells = self._failure("error", error, "the problem could not be made: ")
         return self._cells
 
-    def run(self, task: int, recipe: Recipe) -> Outcome:
+    def run(self, task: int, recipe: Recipe) -> TaskOutcome:
         """Whatever the solver raises becomes the row's status and message."""
         if self._instance is None:
-            return Outcome(task, self._cells)
+            return TaskOutcome(task, self._cells)
         try:
             result = self._warm_solve(self._instance, recipe)
             points = zip(result.trace, result.trace_values, strict=True)
@@ -74,11 +74,11 @@ class Bench:
             )
             if recipe.stores_solution:
                 cells[SOLUTION] = json.dumps(result.x.tolist())
-            return Outcome(task, cells, trace)
+            return TaskOutcome(task, cells, trace)
         except NotApplicableError as error:
-            return Outcome(task, self._cells | self._failure("not_applicable", error))
+            return TaskOutcome(task, self._cells | self._failure("not_applicable", error))
         except BaseException as error:
-            return Outcome(task, self._cells | self._failure("error", error))
+            return TaskOutcome(task, self._cells | self._failure("error", error))
 
     def _generate(self) -> Instance:
         options, seed, case, repeat, file, stream = self._source

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 from soccp_cli.base.errors import InputError
 from soccp_cli.experiments.planning.environment import decisive, environment
-from soccp_cli.experiments.planning.orders import Order, Outcome, Setup
+from soccp_cli.experiments.planning.orders import Order, TaskOutcome, TaskSetup
 from soccp_cli.experiments.planning.plugins import reason
 from soccp_cli.experiments.running.pool import Pool
 
@@ -69,7 +69,9 @@ class Cluster:
                     "start them from the same environment"
                 )
 
-    def run(self, setup: Setup, orders: list[Order]) -> Generator[Outcome | None, None, None]:
+    def run(
+        self, setup: TaskSetup, orders: list[Order]
+    ) -> Generator[TaskOutcome | None, None, None]:
         size = math.ceil(len(orders) / _MAX_BATCHES) or 1
         try:
             batches = _Batches(self._client, setup, self.environment)
@@ -95,7 +97,7 @@ class _Batches:
     the scheduler when it begins, and a repeat that finds the mark returns at once.
     """
 
-    def __init__(self, client: Any, setup: Setup, expected: dict[str, Any]) -> None:
+    def __init__(self, client: Any, setup: TaskSetup, expected: dict[str, Any]) -> None:
         self._client = client
         self._queue = distributed.Queue(client=client)
         self._shared = pickle.dumps((setup, expected, self._queue.name))
@@ -109,7 +111,7 @@ class _Batches:
         self._sent[future.key] = batch
         self._pending.add(future)
 
-    def outcomes(self) -> Iterator[Outcome | None]:
+    def outcomes(self) -> Iterator[TaskOutcome | None]:
         """Each task's outcome as it arrives, and None now and then."""
         asked = 0.0
         while self._sent:
@@ -123,7 +125,7 @@ class _Batches:
                 time.sleep(0.02)
         self._client.set_metadata([self._queue.name], {})
 
-    def _settle(self, future: Any) -> Iterator[Outcome]:
+    def _settle(self, future: Any) -> Iterator[TaskOutcome]:
         batch = self._sent.pop(future.key)
         lost = future.status == "error" and isinstance(future.exception(), distributed.KilledWorker)
         yield from self._noted([] if lost else _result(future))
@@ -142,7 +144,9 @@ class _Batches:
         if batch.losses + 1 < _MOST_LOSSES:
             self.submit(_Batch([Order(source, [first])], batch.priority, batch.losses + 1))
         else:
-            yield from self._noted([Outcome(first[0], {"status": "error", "message": _GIVEN_UP})])
+            yield from self._noted(
+                [TaskOutcome(first[0], {"status": "error", "message": _GIVEN_UP})]
+            )
 
     def _missing(self, batch: _Batch) -> list[Order]:
         left = (
@@ -151,11 +155,11 @@ class _Batches:
         )
         return [order for order in left if order.tasks]
 
-    def _reported(self) -> list[Outcome]:
+    def _reported(self) -> list[TaskOutcome]:
         reports = map(pickle.loads, self._queue.get(batch=True))
         return self._noted([outcome for report in reports for outcome in report])
 
-    def _noted(self, outcomes: list[Outcome]) -> list[Outcome]:
+    def _noted(self, outcomes: list[TaskOutcome]) -> list[TaskOutcome]:
         self._finished.update(outcome.task for outcome in outcomes)
         return outcomes
 
@@ -175,7 +179,7 @@ def _lost(error: BaseException) -> InputError:
     return InputError(f"the cluster failed ({cause}); the same command continues with the rest")
 
 
-def _run_batch(shared: bytes, batch: bytes) -> list[Outcome]:
+def _run_batch(shared: bytes, batch: bytes) -> list[TaskOutcome]:
     """On a Dask worker. Rows go back through the queue as they end, and the last ones by return."""
     setup, expected, queue_name = pickle.loads(shared)
     worker = distributed.get_worker()
@@ -185,7 +189,7 @@ def _run_batch(shared: bytes, batch: bytes) -> list[Outcome]:
         return []
     client.set_metadata(mark, True)
     pool = _take_pool(setup, queue_name, expected)
-    outcomes: list[Outcome] = []
+    outcomes: list[TaskOutcome] = []
     queue, reported = None, time.monotonic()
     try:
         for outcome in pool.run(pickle.loads(batch)):
@@ -206,7 +210,7 @@ def _run_batch(shared: bytes, batch: bytes) -> list[Outcome]:
     return outcomes
 
 
-def _take_pool(setup: Setup, run: str, expected: dict[str, Any]) -> Pool:
+def _take_pool(setup: TaskSetup, run: str, expected: dict[str, Any]) -> Pool:
     with _idle_lock:
         for owner, pool in _idle:
             if owner == run:

@@ -18,7 +18,7 @@ from multiprocessing import Pipe
 from typing import Self
 
 from soccp_cli.base.errors import InputError
-from soccp_cli.experiments.planning.orders import Order, Outcome, Setup
+from soccp_cli.experiments.planning.orders import Order, TaskOutcome, TaskSetup
 from soccp_cli.experiments.running.deadline import Deadline, shared_file
 
 _TICK = 0.25  # seconds between looks at silent workers
@@ -36,7 +36,7 @@ _GUARD = ("/bin/sh", "-c", "trap '' HUP INT TERM; read line; kill -s KILL 0")
 class _Worker:
     """One process and its orders. `done` counts the finished tasks of the first."""
 
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, setup: TaskSetup) -> None:
         self.orders: deque[Order] = deque()
         self.done = 0
         self.ready = False
@@ -70,7 +70,7 @@ class _Worker:
         self._send(message)
         return True
 
-    def receive(self) -> Outcome | None:
+    def receive(self) -> TaskOutcome | None:
         """Take one message. Raises EOFError or OSError if the process has ended."""
         message = self.channel.recv()
         self.heard = time.monotonic()
@@ -108,7 +108,7 @@ class _Worker:
 class Pool:
     """Up to `size` workers, started when they are needed."""
 
-    def __init__(self, setup: Setup, size: int) -> None:
+    def __init__(self, setup: TaskSetup, size: int) -> None:
         self.setup = setup
         self._size = size
         self._workers: list[_Worker] = []
@@ -126,12 +126,12 @@ class Pool:
             self._remove(self._workers[-1])
         self._selector.close()
 
-    def run(self, orders: Iterable[Order]) -> Iterator[Outcome | None]:
+    def run(self, orders: Iterable[Order]) -> Iterator[TaskOutcome | None]:
         """Each task's outcome as it ends, and None now and then while all are busy."""
         waiting = list(orders)[::-1]
         self._hand_out(waiting)
         while any(worker.orders for worker in self._workers):
-            outcomes: list[Outcome] = []
+            outcomes: list[TaskOutcome] = []
             heard = [key.data for key, _ in self._selector.select(_TICK)]
             for worker in heard:
                 try:
@@ -171,7 +171,7 @@ class Pool:
         self._selector.unregister(worker.channel)
         return worker.stop()
 
-    def _bury(self, worker: _Worker, waiting: list[Order], late: bool = False) -> list[Outcome]:
+    def _bury(self, worker: _Worker, waiting: list[Order], late: bool = False) -> list[TaskOutcome]:
         """The rows that a worker's death costs. The rest of its orders are handed out again."""
         with suppress(subprocess.TimeoutExpired):
             worker.process.wait(0 if late else _TICK)  # the channel closes before the code is set
@@ -200,7 +200,7 @@ class Pool:
                 "message": f"the solver's process {death}",
                 "wall_time": repr(time.monotonic() - worker.heard),
             }
-        return [Outcome(task, cells) for task, _ in tasks[:lost]]
+        return [TaskOutcome(task, cells) for task, _ in tasks[:lost]]
 
 
 def _death(code: int) -> str:

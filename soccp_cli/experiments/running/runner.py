@@ -10,7 +10,7 @@ from typing import Any, Protocol
 
 from soccp_cli.base.errors import InputError
 from soccp_cli.experiments.planning.environment import decisive, digest, environment, machine
-from soccp_cli.experiments.planning.orders import Order, Outcome, Setup, Source
+from soccp_cli.experiments.planning.orders import Order, Source, TaskOutcome, TaskSetup
 from soccp_cli.experiments.planning.plan import Plan
 from soccp_cli.experiments.running.disk import Lock
 from soccp_cli.experiments.running.earlier import (
@@ -30,7 +30,9 @@ class Backend(Protocol):
 
     environment: dict[str, Any]
 
-    def run(self, setup: Setup, orders: list[Order]) -> Generator[Outcome | None, None, None]: ...
+    def run(
+        self, setup: TaskSetup, orders: list[Order]
+    ) -> Generator[TaskOutcome | None, None, None]: ...
 
 
 class Local:
@@ -40,13 +42,15 @@ class Local:
         self.environment = environment()
         self._jobs = jobs
 
-    def run(self, setup: Setup, orders: list[Order]) -> Generator[Outcome | None, None, None]:
+    def run(
+        self, setup: TaskSetup, orders: list[Order]
+    ) -> Generator[TaskOutcome | None, None, None]:
         with Pool(setup, self._jobs) as pool:
             yield from pool.run(orders)
 
 
 @dataclass(frozen=True)
-class Summary:
+class RunSummary:
     """What a run did."""
 
     reused: int
@@ -62,7 +66,7 @@ def run_plan(
     fresh: bool = False,
     progress: Callable[[Store], None] = lambda _: None,
     note: Callable[[str], None] = lambda _: None,
-) -> Summary:
+) -> RunSummary:
     """Bring the folder up to the plan. `progress` is called after each row."""
     inputs = _inputs(plan)
     meta, keys = _identify(plan, backend, inputs)
@@ -89,7 +93,7 @@ def run_plan(
             f"{missing[0]}: has changed since the run began{others}, so {len(missing):,} of "
             f"{len(keys):,} rows are not stored; the same command continues with the rest"
         )
-    return Summary(reused, store.statuses, store.errors)
+    return RunSummary(reused, store.statuses, store.errors)
 
 
 def _fill(

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from soccp_cli.experiments.planning.orders import Outcome
+from soccp_cli.experiments.planning.orders import TaskOutcome
 from soccp_cli.experiments.planning.plan import Plan
 from soccp_cli.experiments.running.disk import Lock, Log, renew
 from soccp_cli.experiments.running.earlier import Earlier, copy_aside, sheet_of
@@ -50,7 +50,7 @@ class Store:
     def __len__(self) -> int:
         return len(self._lines)
 
-    def add(self, outcome: Outcome) -> None:
+    def add(self, outcome: TaskOutcome) -> None:
         """Store a row. Its trace goes first, so that no row lacks one."""
         task, cells, trace = outcome
         if task in self._lines:  # a cluster's worker that was given up for lost may still report

@@ -1,7 +1,7 @@
-"""A worker process. It is sent a `Setup`, and then any number of `Order`s.
+"""A worker process. It is sent a `TaskSetup`, and then any number of `Order`s.
 
 It answers the setup with None or the reason why it cannot work, and an order with the instance's
-cells and then an `Outcome` for each task in turn.
+cells and then an `TaskOutcome` for each task in turn.
 """
 
 import gc
@@ -12,14 +12,14 @@ from multiprocessing.connection import Connection
 
 from soccp_cli.base.errors import InputError
 from soccp_cli.experiments.planning.environment import digest_files
-from soccp_cli.experiments.planning.orders import Order, Setup
+from soccp_cli.experiments.planning.orders import Order, TaskSetup
 from soccp_cli.experiments.planning.plugins import load_plugin
 from soccp_cli.experiments.running.attempt import Bench
 from soccp_cli.experiments.running.deadline import Alarm, Deadline
 
 
 def serve(channel: Connection, deadline: Deadline) -> None:
-    setup: Setup = channel.recv()
+    setup: TaskSetup = channel.recv()
     try:
         _load_plugins(setup)
     except InputError as error:
@@ -35,7 +35,7 @@ def serve(channel: Connection, deadline: Deadline) -> None:
             channel.send(bench.run(task, recipe))
 
 
-def _load_plugins(setup: Setup) -> None:
+def _load_plugins(setup: TaskSetup) -> None:
     for path, planned in setup.plugins.items():
         if not path.is_file():
             raise InputError(f"{path}: a worker cannot see this plug-in; put it on a shared disk")

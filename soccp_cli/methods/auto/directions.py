@@ -26,7 +26,7 @@ from soccp_cli.linalg.vectors import add, assign, combine, times
 
 TO_BOUNDARY = 0.99
 """The share of the way to the boundary that a step may go."""
-_LOOSE = 100.0  # the predictor only aims the correctors, so its solve may be this much poorer
+_LOOSE = 100.0  # the predictor only sets the correctors' targets, so it may be this much less exact
 _PER_TAU = 2  # the slot of the step that dτ multiplies. The other two take turns.
 
 _State = scalars(

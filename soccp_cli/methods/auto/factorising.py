@@ -27,6 +27,9 @@ _NEWTON_BELOW, _NEWTON_AGAIN = 1e-5, 0.03
 # The same for the error of z as a certificate; and the error that is worth a last try.
 _RAY_BELOW, _RAY_AGAIN, _LAST_RAY_BELOW = 1e-4, 0.01, 1e-2
 _PATIENCE_MEANWHILE, _PATIENCE_AT_THE_END = 3, 25
+_CLEARLY_UNSOLVED = 2.0  # times the tolerance: a residual that is worth a search for a certificate
+_PROGRESS = 0.5  # plain equations are solved again while a solve leaves less of the residual
+_SOLVE_ERROR = 0.01  # of the target: what such a solve may leave
 _BETWEEN_PAUSES = 2e7  # nanoseconds of factorisations, after which the driver looks at its limits
 
 
@@ -92,7 +95,8 @@ def solve_reduced(
         yield from follow(space, path, COLD, cost)
     space.system.restart()
     yield from polish(space, _FIRST_WEIGHT, _PATIENCE_AT_THE_END)
-    if space.residual > 2.0 * space.run.tol:  # the least violation of inconsistent rows is a proof
+    if space.residual > _CLEARLY_UNSOLVED * space.run.tol:
+        # The least violation of inconsistent rows is a proof.
         yield from sharpen_by_newton(space, space.cone.project(-space.F), _PATIENCE_MEANWHILE)
 
 
@@ -112,9 +116,9 @@ def _solve_equations(space: Reduced) -> Iterator[Iterate]:
     if not system.refactor(0.0):
         return
     former = math.inf
-    while space.residual < 0.5 * former:
+    while space.residual < _PROGRESS * former:
         former = space.residual
-        system.solve_within(space.F, 0.01 * space.target, found)
+        system.solve_within(space.F, _SOLVE_ERROR * space.target, found)
         z = space.z - found[0]
         F = space.evaluate(z)
         yield from space.offer(z, F, space.remember(z, F))

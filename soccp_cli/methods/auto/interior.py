@@ -120,7 +120,7 @@ class Path(NamedTuple):
         return True
 
     def _advance(self, target: float) -> bool:
-        directions, state, (_, z, w, _, miss, dz, dw, _, _) = (
+        directions, state, (_, z, w, _, residual, dz, dw, _, _) = (
             self.directions,
             self.state,
             self.vectors,
@@ -129,7 +129,7 @@ class Path(NamedTuple):
         tolerance = _SOLVE_ERROR * max(min(state.residual, before + state.mu), 0.1 * target)
         if not directions.move_to(z, w, state.kappa, state.factorised):
             return False
-        directions.find(miss, tolerance)
+        directions.find(residual, tolerance)
         length, mu, least = min(1.0, TO_BOUNDARY * directions.state.longest) / _BACK_OFF, 0.0, 0.0
         for _ in range(_MAX_BACK_OFFS):
             length *= _BACK_OFF
@@ -153,11 +153,11 @@ class Path(NamedTuple):
         return True
 
     def _evaluate(self) -> None:
-        q, z, w, F, miss, _, _, _, _ = self.vectors
+        q, z, w, F, residual, _, _, _, _ = self.vectors
         self.directions.system.apply(z, F)
         add(F, 1.0, q)
-        combine(miss, F, -1.0, w)
-        self.state.infeasibility = math.sqrt(dot(miss, miss))
+        combine(residual, F, -1.0, w)
+        self.state.infeasibility = math.sqrt(dot(residual, residual))
 
     def _review(self) -> None:
         """Measure the new point, keep it if it is the best, and count idle steps."""
@@ -177,8 +177,8 @@ class Path(NamedTuple):
         if violation > 1.0:  # a certificate solves the problem with q = 0, and has q'z < 0
             combine(Mz, F, -1.0, q)
             natural_residual(offsets, z, Mz, error)
-            miss = math.sqrt(dot(error, error))
-            state.ray_error = miss / length if miss < violation else math.inf
+            size = math.sqrt(dot(error, error))
+            state.ray_error = size / length if size < violation else math.inf
         if length > _ESCAPING * state.farthest:
             state.record, state.least_mu, state.farthest = math.inf, math.inf, length
         if state.residual > _SETBACK * state.record and state.mu < _GAP_NEAR_ROUNDING:

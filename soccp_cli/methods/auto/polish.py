@@ -17,6 +17,11 @@ from soccp_cli.methods.auto.reduced import Rays, Reduced
 _STEPS, _REDUCTION = 5, 0.3  # a proximal step must cut its own residual so far in so many steps
 _LEAST_WEIGHT, _MOST_WEIGHT = 1e-12, 1e3
 _ROUNDING, _PATIENCE_AT_ROUNDING = 1e-15, 3
+_PROGRESS = 0.5  # a step is idle unless the residual has fallen to this share since the last gain
+# A linear solve may leave the larger of these shares of the step's goal and of the final target.
+_ERROR_BY_GOAL, _ERROR_BY_TARGET = 1e-3, 0.01
+# The factors by which the proximal weight changes: up after a failure, down after an easy success.
+_LARGE_CHANGE, _SMALL_CHANGE, _EASY_STEPS = 10.0, 2.0, 2
 _HUGE = 1e9  # stands for the infinite eigenvalues of H, where the projection is flat
 
 
@@ -37,12 +42,13 @@ def polish(space: Reduced | Rays, weight: float, patience: int) -> Iterator[Iter
             if not system.refactor(weight):
                 break
             spectral.multiply(system.offsets, axis, 1.0 + H, error, error)
-            system.solve_within(error, max(1e-3 * wanted, 0.01 * space.target), found)
+            allowed = max(_ERROR_BY_GOAL * wanted, _ERROR_BY_TARGET * space.target)
+            system.solve_within(error, allowed, found)
             z = z - found[0]
             F = space.evaluate(z)
             residual = space.remember(z, F)
             yield from space.offer(z, F, residual)
-            idle, mark = (0, residual) if residual < 0.5 * mark else (idle + 1, mark)
+            idle, mark = (0, residual) if residual < _PROGRESS * mark else (idle + 1, mark)
             if residual < _ROUNDING * norm(z):
                 patience = min(patience, _PATIENCE_AT_ROUNDING)
             shifted = F + weight * (z - centre)
@@ -53,6 +59,7 @@ def polish(space: Reduced | Rays, weight: float, patience: int) -> Iterator[Iter
             if idle:
                 space.try_certificate(z - centre)
             centre, at_centre = z, F
-            weight = max(weight / (10.0 if taken <= 2 else 2.0), _LEAST_WEIGHT)
+            change = _LARGE_CHANGE if taken <= _EASY_STEPS else _SMALL_CHANGE
+            weight = max(weight / change, _LEAST_WEIGHT)
         else:
-            weight *= 10.0
+            weight *= _LARGE_CHANGE

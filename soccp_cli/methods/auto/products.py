@@ -15,6 +15,8 @@ _FIRST_REVIEW, _REVIEW_GROWTH = 32, 1.5
 _LEAST_LEFT, _MOST_LEFT = 0.5, 5.0
 # Late in a solve, a forecast that twice fails to shrink shows a sublinear rate, and is too low.
 _PAST_PLATEAUS, _RECEDING = 1e-4, 4.0
+_SHRUNK = 0.9  # a forecast has shrunk if it is at most this share of the one before
+_PROGRESS = 0.98  # two reviews must leave less than this share of the residual
 _PATIENCE = 2000  # iterations before a lack of progress counts as a stall
 
 
@@ -55,11 +57,11 @@ def follow(
             review = int(done * _REVIEW_GROWTH)
             history.append((done, least))
             former, forecast = forecast, _iterations_left(history, target)
-            receded = receded + 1 if least < _PAST_PLATEAUS and forecast > 0.9 * former else 0
+            receded = receded + 1 if least < _PAST_PLATEAUS and forecast > _SHRUNK * former else 0
             left = forecast * (_RECEDING if receded > 1 else 1.0)
             if left > _PATIENCE:
                 space.try_certificate(method.drift())
-            stalled = done > _PATIENCE and not 0.0 < least < 0.98 * history[-3][1]
+            stalled = done > _PATIENCE and not 0.0 < least < _PROGRESS * history[-3][1]
             leaving = stalled or should_leave(min(max(left, _LEAST_LEFT * done), _MOST_LEFT * done))
         late = done >= allowed or (timed and not done % 4 and not run.time_left)
         if leaving or late or estimate <= target or run.watched:

@@ -14,7 +14,7 @@ from soccp_cli.problems.contact import ContactProblem
 _NONE: Vector = np.empty(0)
 _BLOCK_NS, _NODE_NS = 3.0, 20.0  # a sweep's time for each block of the matrix, and for each node
 _AIM = 0.3  # of tol: where sweeps stop, since the driver's tests are not quite the method's error
-_TIGHTEN = 0.1  # the aim, after the driver has refused a point that had reached it
+_TIGHTEN = 0.1  # the factor on the target, after the driver has refused a point that had reached it
 # The driver's tests cost as much as a step of a small problem. So it sees only the points that are
 # better than all before, and of a small problem not even the first of those.
 _QUIET_STEPS, _QUIET_NS = 12, 2e4

@@ -68,7 +68,7 @@ class DampedNewton:
         return _norm(self.w)
 
     def step(self, target_mu: float, accepts: Callable[[float, float], bool]) -> None:
-        """Aim μ at a target, and take the first step α whose (α, ‖H‖) is accepted."""
+        """Move μ towards a target, and take the first step α whose (α, ‖H‖) is accepted."""
         w, target_mu = self.w, max(target_mu, LEAST_MU)
         slope = self._H.smoothing.slope(w.z, w.y, w.mu)
         d = self._H.direction(w, w.phi + (target_mu - w.mu) * slope)

@@ -20,7 +20,7 @@ from soccp_cli.driver.result import Status
 from soccp_cli.driver.run import Run
 from soccp_cli.driver.solver import Halt
 from soccp_cli.kkt.newton_matrix import NewtonMatrix
-from soccp_cli.methods.newton.scaling import Scaling, balancing
+from soccp_cli.methods.newton.scaling import Rescaling, balancing
 from soccp_cli.problems.affine import Affine
 from soccp_cli.problems.lifted import General, TwoMap
 from soccp_cli.problems.problem import Problem
@@ -76,7 +76,7 @@ class Equations:
         self._free = run.cone.free
         self._affine = isinstance(run.problem, Affine)
         self._lifted = is_lifted(run.termination.original)
-        self._scaling: Scaling | None = None
+        self._scaling: Rescaling | None = None
         # The free rows of a lifted form define y or G. Adding ε there would not regularise them.
         self._regularised = np.ones(run.cone.dim)
         self._regularised[: self._free] = not self._lifted

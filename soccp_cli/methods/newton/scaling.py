@@ -17,7 +17,7 @@ from soccp_cli.linalg.equilibration import equilibrate
 _WORTH_A_CHANGE = np.log(3.0)
 
 
-class Scaling(NamedTuple):
+class Rescaling(NamedTuple):
     """The method works with z/columns and rows·F. On a cone, both hold one and the same number."""
 
     rows: Vector
@@ -35,21 +35,21 @@ class Scaling(NamedTuple):
     def is_negligible(self) -> bool:
         return not np.abs(np.log(self)).max() > _WORTH_A_CHANGE
 
-    def then(self, other: "Scaling") -> "Scaling":
-        return Scaling(self.rows * other.rows, self.columns * other.columns)
+    def then(self, other: "Rescaling") -> "Rescaling":
+        return Rescaling(self.rows * other.rows, self.columns * other.columns)
 
 
-def balancing(J: Any, cone: Cone, lifted: bool) -> Scaling:
+def balancing(J: Any, cone: Cone, lifted: bool) -> Rescaling:
     """The scaling that brings J near 1. `lifted` is for the two-map and the general form."""
     if not lifted:
         d = equilibrate(J, cone)
-        return Scaling(d, d)
+        return Rescaling(d, d)
     # The free rows tie the free variables to x. Once they are eliminated, the slope of the
     # partner in x is that of C·A⁻¹·B, for J = [[A, B], [C, 0]].
     k = cone.free
     A, B, C = _largest(J[:k, :k]), _largest(J[:k, k:]), _largest(J[k:, :k])
     d, is_free = np.sqrt(A / (B * C)), np.arange(cone.dim) < k
-    return Scaling(np.where(is_free, 1.0 / (B * d), d), np.where(is_free, 1.0 / (C * d), d))
+    return Rescaling(np.where(is_free, 1.0 / (B * d), d), np.where(is_free, 1.0 / (C * d), d))
 
 
 def _largest(block: Matrix) -> float:

@@ -24,7 +24,7 @@ class Tang(Averaged):
     """The non-monotone smoothing Newton method of Tang et al. for cone programs."""
 
     gamma: float = Field(0.2, gt=0, lt=1)
-    """μ is aimed at no more than gamma·mu0 times the merit value."""
+    """The target for μ is at most gamma·mu0 times the merit value."""
 
     def model_post_init(self, _: Any) -> None:
         if self.mu0 * self.gamma >= 1.0:

@@ -17,7 +17,7 @@ _NAME = "the mass matrix M"
 _DENSE_UP_TO = 150  # degrees of freedom
 _ASYMMETRY = 1e-6  # of the largest entry: text files keep only six or seven digits
 _ROUNDING = 1e-14  # of its diagonal entries: an asymmetry below this is no part of the data
-_SOLVE_ERROR = 1e-6  # a solve that misses its right-hand side by more shows a singular matrix
+_SOLVE_ERROR = 1e-6  # a solve with a larger relative residual shows a singular matrix
 _LARGEST_BODY = 64  # unknowns; with no larger connected part, the inverse is sparse enough to form
 _MAX_ENTRIES = 10**8
 _PANEL = 2**22  # entries of the dense right-hand sides of one solve
@@ -90,8 +90,8 @@ class Mass(ABC):
         probe = _PROBE[: self.dofs] if self.dofs < _PROBE.size else np.resize(_PROBE, self.dofs)
         sizes = np.sqrt(largest)
         with np.errstate(all="ignore"):
-            miss = M @ self.solve(sizes * probe) / sizes - probe
-            if not miss @ miss <= _SOLVE_ERROR**2 * (probe @ probe):
+            residual = M @ self.solve(sizes * probe) / sizes - probe
+            if not residual @ residual <= _SOLVE_ERROR**2 * (probe @ probe):
                 raise _singular(name)
 
 
