@@ -237,27 +237,31 @@ def _apply(offsets: Indices, parts: Matrix, x: Vector, out: Vector) -> None:
 
 @kernel
 def _times(offsets: Indices, parts: Matrix, B: Matrix, out: Matrix) -> None:
-    width = B.shape[1]
-    for i in range(offsets[0]):
+    """The terms are taken two at a time, which halves the passes over the rows."""
+    width, last = B.shape[1], parts.shape[0] - 2
+    for i in range(offsets[0] if last > 0 else B.shape[0]):
         for j in range(width):
             out[i, j] = parts[0, i] * B[i, j]
-    totals = np.empty(width)
+    first, second = np.empty(width), np.empty(width)
     for block in range(offsets.size - 1):
         head, end = offsets[block], offsets[block + 1]
-        for i in range(head, end):
+        for left in range(1, last + 1, 4):
+            has_second = left < last
             for j in range(width):
-                out[i, j] = parts[0, i] * B[i, j]
-        for left in range(1, parts.shape[0], 2):
-            for j in range(width):
-                totals[j] = 0.0
+                first[j] = second[j] = 0.0
             for i in range(head, end):
-                weight = parts[left + 1, i]
+                a, b = parts[left + 1, i], parts[left + 3, i] if has_second else 0.0
                 for j in range(width):
-                    totals[j] += weight * B[i, j]
+                    first[j] += a * B[i, j]
+                    second[j] += b * B[i, j]
             for i in range(head, end):
-                weight = parts[left, i]
-                for j in range(width):
-                    out[i, j] += weight * totals[j]
+                d, a, b = parts[0, i], parts[left, i], parts[left + 2, i] if has_second else 0.0
+                if left == 1:
+                    for j in range(width):
+                        out[i, j] = d * B[i, j] + a * first[j] + b * second[j]
+                else:
+                    for j in range(width):
+                        out[i, j] += a * first[j] + b * second[j]
 
 
 @kernel

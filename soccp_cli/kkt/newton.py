@@ -132,7 +132,7 @@ class _Refiner(NamedTuple):
         A, B, _, shift = self.matrix
         self.inverse(rhs, out)
         d, change, direct = out[0], out[1], np.empty(rhs.size)
-        change += shift * d
+        _add_shift(shift, d, change)
         A.apply(d, direct)
         B.apply(change, out[2])
         return _finish(direct, weight, rhs, out)
@@ -142,6 +142,12 @@ def _size(J: Any) -> float:
     """The factor by which J stretches a typical vector, or 1 if J is zero."""
     probe = np.random.default_rng(0).standard_normal(J.shape[0])
     return float(np.linalg.norm(J @ probe) / np.linalg.norm(probe)) or 1.0
+
+
+@kernel(borrows=True)
+def _add_shift(shift: Vector, d: Vector, change: Vector) -> None:
+    for i in range(d.size):
+        change[i] += shift[i] * d[i]
 
 
 @kernel(borrows=True)

@@ -106,13 +106,13 @@ class SparseLU:
         """None if the matrix is singular. `careful` takes the largest pivots, whatever the fill."""
         A, B, J, shift = matrix
         if J.nnz > _REORDER_AT * self._ordered_for:
-            self._permutation, self._ordered_for = self._ordering(matrix), J.nnz
+            self._places, self._ordered_for = self._ordering(matrix), J.nnz
         shift = shift + (_CAREFUL_SHIFT if careful else _STATIC_SHIFT) * _row_sizes(J)
-        J = J + sparse.diags_array(shift, format="csr")
-        order = self._permutation
+        ends = np.arange(self._n + 1, dtype=np.int32)
+        J, places = J + sparse.csr_array((shift, ends[:-1], ends), J.shape), self._places
         try:
             lu = splu(
-                self._assemble(A, B, J)[order][:, order].T,
+                self._assemble(A, B, J, places).T,
                 permc_spec="COLAMD" if careful else "NATURAL",
                 diag_pivot_thresh=1.0 if careful else 0.0,
                 options={"SymmetricMode": not careful, "Equil": False},
@@ -123,27 +123,29 @@ class SparseLU:
 
         def solve(rhs: Vector) -> Vector:
             padded = np.zeros(self._order)
-            padded[: self._n] = rhs
-            padded[order] = lu.solve(padded[order], trans="T")
-            return padded[: self._n]
+            padded[places[: self._n]] = rhs
+            return lu.solve(padded, trans="T")[places[: self._n]]
 
         return matrix.inverse(solve)
 
     def _ordering(self, matrix: NewtonMatrix) -> Indices:
-        """From the pattern, since entries that are zero at the start will not stay so."""
+        """Each unknown's place, by the pattern: entries that are zero now will not stay so."""
         A, B = (BlockJacobian(D.cone, np.ones(D.parts.shape)) for D in (matrix.A, matrix.B))
-        pattern = abs(self._assemble(A, B, abs(matrix.J)))
+        places = np.arange(self._order, dtype=np.int32)
+        pattern = abs(self._assemble(A, B, abs(matrix.J), places))
         pattern = sparse.csr_array(pattern + pattern.T)
-        return minimum_degree(pattern.indptr, pattern.indices)
+        places[minimum_degree(pattern.indptr, pattern.indices)] = places.copy()
+        return places
 
-    def _assemble(self, A: BlockJacobian, B: BlockJacobian, J: Matrix) -> Matrix:
+    def _assemble(self, A: BlockJacobian, B: BlockJacobian, J: Matrix, places: Indices) -> Matrix:
         at, extra = self._in_large, np.arange(self._n, self._order)
         border = [(extra, extra, -self._scales[extra])]
         for k, left in enumerate([*A.parts[1::2], *B.parts[1::2]]):
             border.append((at, self._extra + k, self._scales[self._extra] * left[at]))
-        J = sparse.csr_array((J.data, J.indices, J.indptr), shape=(self._n, self._order))
-        direct = _from_triplets(self._triplets(A, 0) + border, self._order, self._order)
-        return direct + _from_triplets(self._triplets(B, A.rank), self._order, self._n) @ J
+        J = sparse.csr_array((J.data, places[J.indices], J.indptr), shape=(self._n, self._order))
+        direct = _from_triplets(self._triplets(A, 0) + border, places, places)
+        unmoved = np.arange(self._n, dtype=np.int32)
+        return direct + _from_triplets(self._triplets(B, A.rank), places, unmoved) @ J
 
     def _triplets(
         self, D: BlockJacobian, first_extra: int
@@ -160,7 +162,9 @@ class SparseLU:
 
 def _row_sizes(J: Matrix) -> Vector:
     """The mean magnitude of each row's entries. An empty row gets the mean of all."""
-    sizes = abs(J).sum(axis=1) / np.maximum(np.diff(J.indptr), 1)
+    lengths = np.diff(J.indptr)
+    rows = np.repeat(np.arange(lengths.size), lengths)
+    sizes = np.bincount(rows, np.abs(J.data), lengths.size) / np.maximum(lengths, 1)
     return np.where(sizes > 0.0, sizes, sizes.mean() or 1.0)
 
 
@@ -173,6 +177,9 @@ def _block_entries(heads: Indices, sizes: Indices) -> tuple[Indices, Indices]:
     return corner + row, corner + column
 
 
-def _from_triplets(parts: list[tuple[Indices, Indices, Vector]], *shape: int) -> Matrix:
+def _from_triplets(
+    parts: list[tuple[Indices, Indices, Vector]], row_places: Indices, column_places: Indices
+) -> Matrix:
     rows, columns, values = map(np.concatenate, zip(*parts, strict=True))
-    return sparse.csr_array((values, (rows.astype(np.int32), columns.astype(np.int32))), shape)
+    shape = row_places.size, column_places.size
+    return sparse.csr_array((values, (row_places[rows], column_places[columns])), shape)

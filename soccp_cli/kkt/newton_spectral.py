@@ -5,6 +5,7 @@ for the scales d of an equilibration. Nothing here pivots, so the caller must ch
 """
 
 import math
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -94,11 +95,17 @@ class SpectralSolver:
         if self._analysed is None or not _are_alike((M, signs), self._analysed[:2]):
             self._analysed = M, signs, factorisation(problem, compiled=False)
         kind = self._analysed[2]
-        self._system = (
-            None if isinstance(kind, Dense) and signs is None else new_system(problem, kind)
-        )
-        if self._system is not None:
-            self._system.restart()
+        needs_pivoting = isinstance(kind, Dense) and signs is None
+        self._system = None if needs_pivoting else _interpreted(new_system(problem, kind))
+
+
+def _interpreted(system: System) -> System:
+    """A system that no kernel will be given. Python reads plain attributes far quicker."""
+    state = system.state
+    plain = SimpleNamespace(**dict(zip(state.dtype.names, state.item(), strict=True)))
+    system = system._replace(state=plain, vectors=tuple(system.vectors))
+    system.restart()
+    return system
 
 
 def _are_alike(first: tuple[Csr, Any], second: tuple[Csr, Any]) -> bool:

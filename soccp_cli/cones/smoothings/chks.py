@@ -42,7 +42,9 @@ class PerturbedResidual(SmoothedResidual):
     """
 
     def value(self, x: Vector, y: Vector, mu: float, cone: Cone) -> Vector:
-        return 2.0 * super().value(x + mu * y, mu * x + y, mu, cone)
+        out = np.zeros(cone.dim)
+        _perturbed_residual(cone.offsets, x, y, mu, out)
+        return out
 
     def jacobians(
         self, x: Vector, y: Vector, mu: float, cone: Cone
@@ -87,6 +89,16 @@ def _residual(offsets: Indices, x: Vector, y: Vector, mu: float, out: Vector) ->
         for i in range(head + 1, end):
             out[i] = y[i] + a * out[i] if top >= 0.0 else x[i] - a * out[i]
         out[head] = (y[head] if top >= 0.0 else x[head]) - 0.5 * (p1 + p2)
+
+
+@kernel
+def _perturbed_residual(offsets: Indices, x: Vector, y: Vector, mu: float, out: Vector) -> None:
+    first, second = np.empty(x.size), np.empty(x.size)
+    for i in range(x.size):
+        first[i], second[i] = x[i] + mu * y[i], mu * x[i] + y[i]
+    _residual(offsets, first, second, mu, out)
+    for i in range(x.size):
+        out[i] *= 2.0
 
 
 @kernel
