@@ -20,7 +20,7 @@ PACKAGE = Path(__file__).resolve().parents[2]
 # Any other file can change a result, so a folder that is added or renamed counts by default.
 _PRESENTING = ("cli", "configs", "reports", "results")
 _NUMERICAL = ("numpy", "scipy", "numba", "llvmlite")
-_PEERS = ("clarabel", "scs", "qoco", "ecos")
+_PEERS = ("clarabel", "scs", "qoco", "ecos", "piqp")
 
 
 def digest(*data: Any) -> str:
