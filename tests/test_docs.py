@@ -82,3 +82,10 @@ def test_every_relative_link_leads_somewhere(page):
         if not target.exists() or (anchor and anchor not in anchors(target)):
             broken.append(link)
     assert not broken
+
+
+def test_the_architecture_page_has_every_folder_and_no_path_that_is_gone():
+    package, text = ROOT / "soccp_cli", (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    paths = set(re.findall(r"\b(?:\w+/)+(?:\w+\.(?:py|yaml))?", text))
+    assert [p for p in paths if not ((package / p).exists() or (ROOT / p).exists())] == []
+    assert {f"{file.parent.name}/" for file in package.glob("*/__init__.py")} <= paths
