@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from soccp_cli.instances.precompilation import precompile
     from soccp_cli.methods.first_order.line_search import LineSearch
     from soccp_cli.methods.newton.resna_script import resna
+    from soccp_cli.problems.derivatives import check_derivatives
     from soccp_cli.problems.problem import Problem
 
 _HOMES = {
@@ -35,6 +36,7 @@ _HOMES = {
     "Smoothing": "cones.smoothing",
     "Solver": "driver.solver",
     "Status": "driver.result",
+    "check_derivatives": "problems.derivatives",
     "merit": "cones.merit",
     "precompile": "instances.precompilation",
     "prepare": "driver.solve",
@@ -57,6 +59,7 @@ __all__ = [
     "Smoothing",
     "Solver",
     "Status",
+    "check_derivatives",
     "merit",
     "precompile",
     "prepare",

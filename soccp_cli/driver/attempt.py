@@ -24,6 +24,7 @@ _ADVICE = {
 }
 _NO_MEMORY = "the method ran out of memory, and its last good point is returned"
 _STUCK = (Status.STALLED, Status.STEP_TOO_SMALL)
+_UNEXPLAINED = (*_STUCK, Status.ITERATION_LIMIT)  # a wrong Jacobian can cause any of these
 _AT_ROUNDING = "rounding keeps the residual above tol; raise tol, or rescale the data"
 
 
@@ -130,12 +131,17 @@ class Attempt:
         status, reason = halt.status, halt.reason or _ADVICE.get(halt.status, "")
         if status in _STUCK and self.run.time_left == 0.0:
             status, reason = Status.TIME_LIMIT, _ADVICE[Status.TIME_LIMIT]
+        elif status in _UNEXPLAINED and self.run.max_iterations and (doubt := self._doubt(point)):
+            reason = doubt
         elif status in _STUCK and termination.is_lost_in_rounding(verdict):
             reason = _AT_ROUNDING
         elif status not in _ADVICE:
             claim = f"{self.solver.name} reports {status}, but that does not pass the check"
             status, reason = Status.STALLED, claim
         return self._result(point, status, f"{reason}; {termination.describe(point, verdict)}")
+
+    def _doubt(self, point: Verdict) -> str:
+        return self.termination.original.doubt(point.z)
 
     def _solved(self, verdict: Verdict) -> Result:
         stop = self.termination.stop

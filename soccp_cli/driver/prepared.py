@@ -103,6 +103,7 @@ class Prepared:
         termination = self._termination = Termination(
             problem, self._scale, stop, solver, self._termination
         )
+        x0 = problem.start if x0 is None else x0
         start = solver.default_start(problem) if x0 is None else read_start(problem, x0)
         run = Run(
             termination,

@@ -26,7 +26,7 @@ from soccp_cli.linalg.operators import Operator, explicit, operator
 from soccp_cli.problems.accuracy import Checks, Proof
 from soccp_cli.problems.backward_error import FLOOR, Terms
 from soccp_cli.problems.certificates import checked_ray
-from soccp_cli.problems.problem import Problem
+from soccp_cli.problems.problem import Problem, Step
 from soccp_cli.problems.updating import Pattern, matrix_and_pattern, require_names, within_pattern
 
 
@@ -102,7 +102,7 @@ class Affine(Problem):
         """M, set up for many products."""
         return operator(self.M)
 
-    def jacobian(self, z: Vector, F: Vector, step: float | None = None) -> Matrix:
+    def jacobian(self, z: Vector, F: Vector, step: Step = None) -> Matrix:
         """M itself, which the caller must not change. It is a `LinearOperator` if matrix-free."""
         entries = explicit(self.M)
         return self.M if entries is None else entries

@@ -1,7 +1,8 @@
 """The two-map and the general form, each lifted to a standard problem with free variables."""
 
+import copy
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
@@ -9,10 +10,11 @@ from scipy import sparse
 from soccp_cli.base.arrays import Matrix, Vector, as_vector
 from soccp_cli.cones.cone import Cone
 from soccp_cli.problems.accuracy import Checks
+from soccp_cli.problems.derivatives import Derivative
 from soccp_cli.problems.local_units import LocalUnits
-from soccp_cli.problems.nonlinear import Map, Smooth
+from soccp_cli.problems.nonlinear import Map, Smooth, as_steps
 from soccp_cli.problems.probing import ProbedChecks
-from soccp_cli.problems.problem import Point
+from soccp_cli.problems.problem import Point, Step
 
 
 class TwoMap(Smooth):
@@ -35,13 +37,27 @@ class TwoMap(Smooth):
     def size(self) -> int:
         return self.pair_cone.dim
 
+    @property
+    def is_differenced(self) -> bool:
+        return self.F.is_differenced or self.G.is_differenced
+
+    def differenced(self) -> Self:
+        other = copy.copy(self)
+        other.F, other.G = self.F.differenced(), self.G.differenced()
+        return other
+
+    def derivatives(self, z: Vector) -> list[Derivative]:
+        u, anywhere = z[: self.size], Cone([], self.size)
+        return self.F.derivatives(u, anywhere) + self.G.derivatives(u, anywhere)
+
     def evaluate(self, z: Vector) -> Vector:
         u, v = np.split(z, 2)
         return np.concatenate([v - self.G(u), self.F(u)])
 
-    def jacobian(self, z: Vector, F: Vector, step: float | None = None) -> Matrix:
-        (u, v), (miss, value) = np.split(z, 2), np.split(F, 2)
-        dG, dF = self.G.jacobian(u, v - miss, step), self.F.jacobian(u, value, step)
+    def jacobian(self, z: Vector, F: Vector, step: Step = None) -> Matrix:
+        u, value = z[: self.size], F[self.size :]
+        steps = as_steps(step, z)[: u.size]
+        dG, dF = self.G.jacobian(u, self.G(u), steps), self.F.jacobian(u, value, steps)
         if sparse.issparse(dF) and sparse.issparse(dG):
             return sparse.block_array([[-dG, sparse.eye_array(u.size)], [dF, None]], format="csr")
         dG, dF = (J.toarray() if sparse.issparse(J) else J for J in (dG, dF))
@@ -115,11 +131,24 @@ class General(Smooth):
     def size(self) -> int:
         return self._n
 
+    @property
+    def is_differenced(self) -> bool:
+        return self.H.is_differenced
+
+    def differenced(self) -> Self:
+        other = copy.copy(self)
+        other.H = self.H.differenced()
+        return other
+
+    def derivatives(self, z: Vector) -> list[Derivative]:
+        return self.H.derivatives(np.roll(z, self._n), Cone([], z.size))
+
     def evaluate(self, z: Vector) -> Vector:
         return np.concatenate([self.H(np.roll(z, self._n)), z[: self._n]])
 
-    def jacobian(self, z: Vector, F: Vector, step: float | None = None) -> Matrix:
-        J = self.H.jacobian(np.roll(z, self._n), F[: self.cone.free], step)
+    def jacobian(self, z: Vector, F: Vector, step: Step = None) -> Matrix:
+        steps = np.roll(as_steps(step, z), self._n)
+        J = self.H.jacobian(np.roll(z, self._n), F[: self.cone.free], steps)
         J = J[:, np.roll(np.arange(z.size), -self._n)]
         if sparse.issparse(J):
             return sparse.vstack([J, sparse.eye_array(self._n, z.size)], format="csr")

@@ -30,9 +30,13 @@ class LocalUnits:
         F: Vector,
         moving: Any = True,
         unknown: float = 1.0,
+        share: float = 1.0,
     ) -> Vector:
-        """How fast each entry of F changes with the entries of z that the mask `moving` marks."""
-        step = _SECANT_STEP * max(1.0, np.abs(z).max())
+        """How fast each entry of F changes with the entries of z that the mask `moving` marks.
+
+        `share` shortens the secant.
+        """
+        step = share * _SECANT_STEP * max(1.0, np.abs(z).max())
         cone, moved = self._cone, z + step * moving * self._inward
         if cone.is_bounded:  # step down where there is no room above
             room = cone.upper - z[: cone.free] >= z[: cone.free] - cone.lower

@@ -1,7 +1,9 @@
 """F as a Python function."""
 
+import copy
+from abc import abstractmethod
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
@@ -17,11 +19,14 @@ from soccp_cli.base.arrays import (
 from soccp_cli.base.errors import InputError, NotApplicableError
 from soccp_cli.cones.cone import Cone
 from soccp_cli.problems.accuracy import Checks
+from soccp_cli.problems.derivatives import Derivative, doubt
+from soccp_cli.problems.differences import Colouring, change
 from soccp_cli.problems.probing import ProbedChecks
-from soccp_cli.problems.problem import Problem
+from soccp_cli.problems.problem import Problem, Step
 
 _DIFFERENCE_STEP = 1e-8
-_MAX_DENSE_SIZE = 20_000  # a dense Jacobian of this order takes 3.2 GB
+_RUN_OFF = 1e40  # no unit explains an entry of this size
+MAX_DENSE_SIZE = 20_000  # a dense Jacobian of this order takes 3.2 GB
 
 
 class Map:
@@ -33,6 +38,7 @@ class Map:
         jacobian: Callable[[Vector], Any] | None,
         shape: tuple[int, int],
         name: str = "F",
+        sparsity: Any = None,
     ) -> None:
         if not callable(function):
             raise InputError(f"{name} must be a function, not {type(function).__name__}")
@@ -42,8 +48,15 @@ class Map:
         if shape[1] == 0:
             raise InputError("cones is empty and free is 0: a problem needs at least one variable")
         self._function, self._jacobian = function, jacobian
-        self.shape, self.name = shape, name
+        self.shape, self.name, self.jacobian_name = shape, name, f"the Jacobian of {name}"
         self.is_differenced = jacobian is None
+        self.colouring = None if sparsity is None else Colouring(sparsity, shape)
+
+    def differenced(self) -> "Map":
+        """The same function without its Jacobian."""
+        other = copy.copy(self)
+        other._jacobian, other.is_differenced = None, True
+        return other
 
     def __call__(self, z: Vector) -> Vector:
         value = self._function(z.copy())
@@ -52,38 +65,58 @@ class Map:
         return as_vector(value, f"the value of {self.name}", self.shape[0], finite=False)
 
     def jacobian(
-        self, z: Vector, value: Vector, step: float | None = None, *, matrix_free: bool = False
+        self, z: Vector, value: Vector, step: Step = None, *, matrix_free: bool = False
     ) -> Matrix:
         """The user's Jacobian, or else forward differences from `value`, the value at z.
 
-        A `LinearOperator` stays one with `matrix_free`, and is otherwise written out.
+        `step` is relative to each entry, or to 1 if that is larger; or a vector of the steps
+        themselves. A `LinearOperator` stays one with `matrix_free`, and is otherwise written out.
         """
         if self._jacobian is None:
-            step = step or _DIFFERENCE_STEP
-            return self._by_columns(lambda i: self._difference(z, value, i, step))
-        J, name = self._jacobian(z.copy()), f"the Jacobian of {self.name}"
+            steps = as_steps(step, z)
+            if self.colouring is not None:
+                return self.colouring.jacobian(self, z, value, steps)
+            return self._by_columns(lambda i: self._difference(z, value, i, steps[i]))
+        J, name = self._jacobian(z.copy()), self.jacobian_name
         if not isinstance(J, LinearOperator):
             return as_matrix(J, name, self.shape, finite=False)
         require_shape(J, name, self.shape)
         J = _checked_operator(J, name)
         return J if matrix_free else self._by_columns(lambda i: J @ np.eye(1, z.size, i)[0])
 
+    def derivatives(self, z: Vector, domain: Cone) -> list[Derivative]:
+        """The claim that the user's Jacobian, or else its pattern, makes at z."""
+        if not self.is_differenced:
+            name = self.jacobian_name
+        elif self.colouring is not None:
+            name = f"the Jacobian of {self.name} that sparsity allows"
+        else:
+            return []
+
+        def claimed(z: Vector, steps: Vector) -> Matrix:
+            return self.jacobian(z, self(z), steps, matrix_free=True)
+
+        return [Derivative(name, self, claimed, z, domain)]
+
     def _by_columns(self, column: Callable[[int], Vector]) -> Matrix:
-        if (size := self.shape[1]) > _MAX_DENSE_SIZE:
+        if (size := self.shape[1]) > MAX_DENSE_SIZE:
             raise InputError(
                 f"{self.name} has {size} variables, and a dense Jacobian is built for at most "
-                f"{_MAX_DENSE_SIZE}; give a sparse jacobian"
+                f"{MAX_DENSE_SIZE}; give a sparse jacobian, or its sparsity"
             )
         return np.column_stack([column(i) for i in range(size)])
 
-    def _difference(self, z: Vector, value: Vector, i: int, step: float) -> Vector:
-        moved = z.copy()
-        for sign in (1.0, -1.0):  # backward, where the forward point is outside F's domain
-            moved[i] = z[i] + sign * step * max(1.0, abs(z[i]))
-            column = (self(moved) - value) / (moved[i] - z[i])
-            if np.isfinite(column).all():
-                break
-        return column
+    def _difference(self, z: Vector, value: Vector, i: int, length: float) -> Vector:
+        step = np.zeros(z.size)
+        step[i] = length
+        difference, taken = change(self, z, value, step)
+        return difference / (taken[i] or np.inf)
+
+
+def as_steps(step: Step, z: Vector) -> Vector:
+    if isinstance(step, np.ndarray):
+        return step
+    return (step or _DIFFERENCE_STEP) * np.maximum(1.0, np.abs(z))
 
 
 def _checked_operator(J: LinearOperator, name: str) -> LinearOperator:
@@ -104,6 +137,24 @@ def _checked_operator(J: LinearOperator, name: str) -> LinearOperator:
 class Smooth(Problem):
     """What all problems without a matrix share."""
 
+    @abstractmethod
+    def derivatives(self, z: Vector) -> list[Derivative]:
+        """Each derivative that the user has given, with the point that z stands for."""
+
+    @property
+    @abstractmethod
+    def is_differenced(self) -> bool:
+        """Whether some part of the Jacobian comes from differences."""
+
+    @abstractmethod
+    def differenced(self) -> Self:
+        """The same problem without the user's Jacobian."""
+
+    def doubt(self, z: Vector) -> str:
+        if (size := np.abs(z).max()) > _RUN_OFF:
+            return f"the iterates have run off to {size:.0e}; try another start or solver"
+        return doubt(self.derivatives(z))
+
     def scaled(self, factor: float) -> Problem:
         return Nonlinear(
             lambda z: factor * self.evaluate(z),
@@ -119,13 +170,29 @@ class Nonlinear(Smooth):
     """The standard form with a user's F."""
 
     def __init__(
-        self, F: Callable[[Vector], Any], jacobian: Callable[[Vector], Any] | None, cone: Cone
+        self,
+        F: Callable[[Vector], Any],
+        jacobian: Callable[[Vector], Any] | None,
+        cone: Cone,
+        sparsity: Any = None,
     ) -> None:
         self.cone = cone
-        self.F = Map(F, jacobian, (cone.dim, cone.dim))
+        self.F = Map(F, jacobian, (cone.dim, cone.dim), sparsity=sparsity)
+
+    @property
+    def is_differenced(self) -> bool:
+        return self.F.is_differenced
+
+    def differenced(self) -> Self:
+        other = copy.copy(self)
+        other.F = self.F.differenced()
+        return other
+
+    def derivatives(self, z: Vector) -> list[Derivative]:
+        return self.F.derivatives(z, self.cone)
 
     def evaluate(self, z: Vector) -> Vector:
         return self.F(z)
 
-    def jacobian(self, z: Vector, F: Vector, step: float | None = None) -> Matrix:
+    def jacobian(self, z: Vector, F: Vector, step: Step = None) -> Matrix:
         return self.F.jacobian(z, F, step, matrix_free=True)

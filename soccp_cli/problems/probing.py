@@ -11,23 +11,30 @@ import numpy as np
 
 from soccp_cli.base.arrays import Vector
 from soccp_cli.cones.cone import Cone, norm
-from soccp_cli.problems.accuracy import RESIDUAL, Checks, Verdict
+from soccp_cli.problems.accuracy import RESIDUAL, Checks, Failure, Verdict
 from soccp_cli.problems.backward_error import Terms
 from soccp_cli.problems.local_units import LocalUnits
 from soccp_cli.problems.problem import Problem
 
-_STEP = 1e-7  # of each entry of z
+# Of each entry of z. The smaller slope counts: the short step alone would take the steep part of F
+# beside a pole, or noise, for the size of its terms.
+_STEPS = 1e-7, 1e-4
 _PROBES = 3
 _PROBE_ERROR = 1e-6  # of the terms: how far a difference may be from the product with J
-_ROUNDING = 1e-13  # of the terms of a row: what Newton's method cannot be expected to remove
 # Times tol and the slope. F may add and subtract constants that its linearisation does not show.
 _FLOOR = 1e-7
+_SHORT_SECANT = 1e-7  # of the usual secant
 _REVIEW_AFTER = 1e-3  # the fall in the residual after which the rounding level is probed again
+_RUN_OFF = 1e-6  # of F at e: a larger residual is not put down to rounding
+_UNDERFLOW = "is zero only by underflow"
 _BY_ROWS = "rounding in F keeps the residual above tol, so the tests of each row decide"
 
 
 class ProbedChecks(Checks):
     """F is divided by its size or slope where those are small, and its terms come from probes."""
+
+    rounding = 1e-13
+    """Of the terms of a row: what Newton's method cannot be expected to remove."""
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
@@ -45,8 +52,14 @@ class ProbedChecks(Checks):
         return Terms(np.abs([along, *others]).max(axis=0) + np.abs(q), q)
 
     def floors(self, z: Vector, F: Vector) -> Vector:
-        slopes = self.units.slopes(self.problem.evaluate, z, F, unknown=0.0)
-        return _FLOOR * np.minimum(1.0, self.problem.cone.largest(slopes))
+        """By the smaller of the slopes over a long and a short step, as F may be flat near z."""
+        evaluate, largest = self.problem.evaluate, self.problem.cone.largest
+        long, short = (
+            largest(self.units.slopes(evaluate, z, F, unknown=np.inf, share=share))
+            for share in (1.0, _SHORT_SECANT)
+        )
+        slopes = np.minimum(long, short)
+        return _FLOOR * np.where(slopes < np.inf, np.minimum(1.0, slopes), 0.0)
 
     def is_near(self, z: Vector, F: Vector, tol: float) -> bool:
         residual = self.problem.residual(z, F)
@@ -54,7 +67,7 @@ class ProbedChecks(Checks):
             return self.scale_free(z, F) <= tol
         if residual < _REVIEW_AFTER * self._probed_at:
             sizes = np.abs(self._change(z, F, self._signs[1])) + np.abs(F)
-            self._rounding, self._probed_at = _ROUNDING * norm(sizes), residual
+            self._rounding, self._probed_at = self.rounding * norm(sizes), residual
         return residual <= self._rounding
 
     def examine(self, z: Vector, tol: float) -> Verdict:
@@ -66,9 +79,9 @@ class ProbedChecks(Checks):
         seen_F = F if seen is z else problem.evaluate(seen)
         residual = problem.residual(seen, seen_F)
         failure, note = self.normwise(seen, seen_F, residual, tol), ""
-        if failure is not None and failure.test == RESIDUAL and np.isfinite(residual):
+        if failure is not None and np.isfinite(residual):
             terms = self.terms(z, F)
-            if self._is_rounding(seen, seen_F, terms, tol):
+            if self._is_rounding(seen, seen_F, terms, tol, failure.test == RESIDUAL):
                 failure, note = self.rowwise(z, F, tol, terms), _BY_ROWS
         elif failure is None:
             failure = self.rowwise(z, F, tol)
@@ -76,20 +89,63 @@ class ProbedChecks(Checks):
             return Verdict(z, F, residual, failure)
         return Verdict(seen, seen_F, residual, failure, note)
 
-    def _is_rounding(self, z: Vector, F: Vector, terms: Terms, tol: float) -> bool:
+    def is_lost_in_rounding(self, z: Vector, F: Vector, tol: float) -> bool:
+        """Not if z has run off: the terms of a nonlinear F then hide any error."""
+        terms = self.terms(z, F)
+        small = self.problem.cone.residual_norm(z, F) <= _RUN_OFF * norm(self._at_origin)
+        tol = max(tol, self.rounding)
+        is_rounding = small and self._is_rounding(z, F, terms, tol, lenient=False)
+        return is_rounding and self.rowwise(z, F, tol, terms) is None
+
+    def rowwise(
+        self, z: Vector, F: Vector, tol: float, terms: Terms | None = None
+    ) -> Failure | None:
+        """A row that is zero only by underflow, as exp(−z) is far enough out, fails too."""
+        terms, cone = terms or self.terms(z, F), self.problem.cone
+        vanished = (cone.largest(terms.sizes) == 0.0) & (np.abs(z - cone.nearest_corner(z)) > 1.0)
+        if vanished.any() and self._underflows(z):
+            return Failure(_UNDERFLOW, 0.0, 0.0, int(np.argmax(vanished)))
+        return super().rowwise(z, F, tol, terms)
+
+    def describe(self, verdict: Verdict) -> str:
+        if (failure := verdict.failure) and failure.test == _UNDERFLOW:
+            return f"{self.problem.row_name(failure.row or 0)} {_UNDERFLOW}"
+        return super().describe(verdict)
+
+    def _underflows(self, z: Vector) -> bool:
+        events = []
+        with np.errstate(under="call", call=lambda *event: events.append(event)):
+            self.problem.evaluate(z)
+        return bool(events)
+
+    def _is_rounding(self, z: Vector, F: Vector, terms: Terms, tol: float, lenient: bool) -> bool:
         """Whether the residual is rounding error, and meets tol for the linearisation.
 
-        The second part keeps out a z that has run off so far that its terms hide any error.
+        The second part keeps out a z that has run off so far that its terms hide any error. With
+        `lenient`, rows may be off by tol besides.
         """
         cone = self.problem.cone
-        errors = np.abs(cone.natural_residual(z, F))
-        beyond = np.maximum(errors - _ROUNDING * cone.largest(terms.sizes), 0.0)
+        errors, sizes = np.abs(cone.natural_residual(z, F)), cone.largest(terms.sizes)
+        curved = np.repeat(cone.sizes > 1, cone.sizes)  # a projection there rounds z too
+        sizes[cone.free :] += curved * cone.largest(z)[cone.free :]
+        beyond = np.maximum(errors - self.rounding * sizes, 0.0)
         constant = np.maximum(np.abs(terms.q) - _PROBE_ERROR * terms.sizes, 0.0)
-        return norm(beyond) <= tol and norm(errors) <= tol * norm(constant)
+        return norm(beyond) <= tol * lenient and norm(errors) <= tol * norm(constant)
+
+    @cached_property
+    def _at_origin(self) -> Vector:
+        """F at e, which stands for the size of the data."""
+        cone = self.problem.cone
+        return np.nan_to_num(
+            self.problem.evaluate(cone.project(cone.identity())), posinf=0.0, neginf=0.0
+        )
 
     def _change(self, z: Vector, F: Vector, signs: Vector) -> Vector:
         """J·(signs∘z), from a step that stays in the cone; or 0 where F has no value there."""
-        return _difference(self.problem.evaluate, self.problem.cone, z, F, signs * z)
+        evaluate, cone = self.problem.evaluate, self.problem.cone
+        short, long = (_difference(evaluate, cone, z, F, signs * z, step) for step in _STEPS)
+        change = np.where(np.abs(long) < 0.5 * np.abs(short), long, short)
+        return np.where(np.isfinite(change), change, 0.0)
 
     @cached_property
     def _signs(self) -> list[Any]:
@@ -106,11 +162,16 @@ class ProbedChecks(Checks):
 
 
 def _difference(
-    function: Callable[[Vector], Vector], cone: Cone, z: Vector, F: Vector, direction: Vector
+    function: Callable[[Vector], Vector],
+    cone: Cone,
+    z: Vector,
+    F: Vector,
+    along: Vector,
+    length: float,
 ) -> Vector:
-    for step in (_STEP, -_STEP):
-        moved = z + step * direction
-        change = (function(cone.project(moved) if cone.is_bounded else moved) - F) / step
+    for step in (length, -length):
+        moved = z + step * along
+        change = (function(cone.project(moved)) - F) / step
         if np.isfinite(change).all():
-            return change
-    return np.where(np.isfinite(change), change, 0.0)
+            break
+    return change

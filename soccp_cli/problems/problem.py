@@ -8,12 +8,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from functools import cache
 from importlib import import_module
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeAlias
 
 from soccp_cli.base.arrays import Indices, Matrix, Vector, as_vector
 from soccp_cli.base.errors import InputError
 from soccp_cli.cones.cone import Cone
 from soccp_cli.problems.accuracy import Checks
+
+Step: TypeAlias = float | Vector | None
+"""Of finite differences: relative to each entry, or a signed length for each."""
 
 
 class Point(NamedTuple):
@@ -31,6 +34,8 @@ class Problem(ABC):
     """A second-order cone complementarity problem. Make one with the static methods."""
 
     cone: Cone
+    start: Vector | None = None
+    """The x0 of a solve that is given none, where the problem has its own."""
     remark = ""
     """What the message of a result says of the problem, where a file could mean several."""
 
@@ -75,6 +80,7 @@ class Problem(ABC):
         *,
         lower: Any = None,
         upper: Any = None,
+        sparsity: Any = None,
     ) -> "Problem":
         """The problem with any smooth F.
 
@@ -83,6 +89,8 @@ class Problem(ABC):
             cones, free, lower, upper: As for `affine`.
             jacobian: Maps z to a dense or sparse matrix or a `LinearOperator`, with a row for each
                 entry of F. Without it, differences are used.
+            sparsity: A dense or sparse matrix with an entry wherever the Jacobian can have one.
+                Differences then move many variables at once, and give a sparse matrix.
 
         Returns:
             The problem. F is first called by `solve`.
@@ -90,7 +98,48 @@ class Problem(ABC):
         Raises:
             InputError: If F or `jacobian` is no function, or for bad sizes or bounds.
         """
-        return _form("nonlinear").Nonlinear(F, jacobian, Cone(cones, free, lower, upper))
+        return _form("nonlinear").Nonlinear(F, jacobian, Cone(cones, free, lower, upper), sparsity)
+
+    @staticmethod
+    def nsocp(
+        f: Callable[[Vector], Any],
+        gradient: Callable[[Vector], Any],
+        start: Any,
+        *,
+        G: Callable[[Vector], Any] | None = None,
+        cones: Any = (),
+        H: Callable[[Vector], Any] | None = None,
+        jacobian_g: Callable[[Vector], Any] | None = None,
+        jacobian_h: Callable[[Vector], Any] | None = None,
+        hessian: Callable[[Vector, Vector, Vector], Any] | None = None,
+        lower: Any = None,
+        upper: Any = None,
+    ) -> "Problem":
+        """Find a local minimum of f(x) with G(x) in the cone, H(x) = 0 and lower ≤ x ≤ upper.
+
+        Args:
+            f, gradient: Map x to a number and to its gradient. `auto` calls these and all other
+                functions only within the bounds.
+            start: The x to begin from, which need not be feasible. H is called there at once.
+            G, cones: A map of x, and the sizes of the second-order cones that its value must be in.
+            H: A map of x whose value must be zero.
+            jacobian_g, jacobian_h: Map x to a dense or sparse matrix with a row for each entry of
+                G or H. Without them, differences are used.
+            hessian: Maps x, y and p to the whole Hessian in x of f − y'G − p'H, dense or sparse.
+                Without it, differences are used.
+            lower, upper: Vectors or numbers, which may be infinite.
+
+        Returns:
+            A problem whose result has x, f(x) as `objective`, G(x) as `y`, and p followed by y as
+            `multipliers`.
+
+        Raises:
+            InputError: If a map is no function, for a bad start, sizes or bounds, or for a G
+                without cones.
+        """
+        return _form("nonlinear_program").NonlinearProgram(
+            f, gradient, start, (G, jacobian_g), (H, jacobian_h), cones, hessian, (lower, upper)
+        )
 
     @staticmethod
     def socp(c: Any, A: Any, b: Any, cones: Any, free: int = 0) -> "Problem":
@@ -252,7 +301,7 @@ class Problem(ABC):
         """F(z), as a new array."""
 
     @abstractmethod
-    def jacobian(self, z: Vector, F: Vector, step: float | None = None) -> Matrix:
+    def jacobian(self, z: Vector, F: Vector, step: Step = None) -> Matrix:
         """The Jacobian at z, where the value is F. `step` is for finite differences."""
 
     @abstractmethod
@@ -266,6 +315,10 @@ class Problem(ABC):
     def updated(self, arrays: Mapping[str, Any]) -> "Problem":
         """A problem with these arrays replaced. It shares the others with this one."""
         raise InputError("only a problem with a matrix can be updated; make a new problem instead")
+
+    def doubt(self, z: Vector) -> str:
+        """What may explain a solve that fails at z, such as a wrong Jacobian; or nothing."""
+        return ""
 
     def row_name(self, row: int) -> str:
         """An entry of F, as the user knows it."""

@@ -93,3 +93,16 @@ def test_the_options_of_a_script_are_accepted(capsys):
 def test_bad_arguments_are_refused_by_their_own_names(change, message):
     with pytest.raises(InputError, match=message):
         resna(**{"func": program, "nabfunc": None, "K": [3], "el": 2, **change})
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_start_is_drawn_again_inside_the_cone_where_the_map_needs_that(seed):
+    """The five firms of Murphy, Sherali and Soyster's Cournot game."""
+
+    def marginal_loss(q):
+        price = (5000 / q.sum()) ** (1 / 1.1)
+        cost = [10, 8, 6, 4, 2] + (q / 5) ** (1 / np.array([1.2, 1.1, 1.0, 0.9, 0.8]))
+        return cost - price + q * price / (1.1 * q.sum())
+
+    x = resna(marginal_loss, None, [1] * 5, seed=seed)[0]
+    assert x == pytest.approx([36.93, 41.82, 43.71, 42.66, 39.18], abs=0.01)

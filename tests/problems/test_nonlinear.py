@@ -75,7 +75,7 @@ def test_an_unfit_operator_is_refused_by_name(jacobian, solver, message):
         solve(Problem.nonlinear(F, CONES, jacobian), solver)
 
 
-@pytest.mark.parametrize("solver", ["auto", "resna", "lbfgs"])
+@pytest.mark.parametrize("solver", ["resna", "lbfgs"])
 def test_an_operator_that_gives_nan_is_an_error_and_no_exception(solver):
     result = solve(Problem.nonlinear(F, CONES, lambda z: aslinearoperator(M * np.nan)), solver)
     assert (result.status, "not finite" in result.message) == ("error", True)

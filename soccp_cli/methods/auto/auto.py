@@ -2,7 +2,8 @@
 
 An affine problem gets a method that needs only products, for as long as that looks cheaper than
 factorising; then an interior-point method, and a Newton method if more accuracy is needed. For a
-monotone M these find a solution or a certificate. Everything else goes to smoothing Newton methods.
+monotone M these find a solution or a certificate. A nonlinear F gets the same interior-point step.
+The smoothing Newton methods are the last resort.
 """
 
 from collections.abc import Iterator
@@ -13,11 +14,12 @@ from soccp_cli.base.registry import register
 from soccp_cli.driver.run import Run
 from soccp_cli.driver.solver import Iterate, Solver
 from soccp_cli.methods.auto.affine import iterate_affine
-from soccp_cli.methods.auto.nonlinear import iterate_nonlinear
+from soccp_cli.methods.auto.nonlinear.phases import iterate_nonlinear
 from soccp_cli.methods.friction.method import iterate_contacts
 from soccp_cli.methods.newton.equations import identity_start
 from soccp_cli.problems.affine import Affine
 from soccp_cli.problems.contact import ContactProblem
+from soccp_cli.problems.nonlinear import Smooth
 from soccp_cli.problems.problem import Problem
 
 
@@ -45,7 +47,7 @@ class Auto(Solver):
         return iterate_nonlinear(run)
 
     def takes_bounds(self, problem: Problem) -> bool:
-        return isinstance(problem, ContactProblem)
+        return isinstance(problem, ContactProblem | Smooth)
 
     def default_start(self, problem: Problem) -> Vector:
         """Zero, but e for a nonlinear F, which may not be defined on the boundary."""

@@ -1,6 +1,6 @@
-"""The last resort, and the way for nonlinear problems: the smoothing Newton methods in turn."""
+"""The last resort: the smoothing Newton methods in turn."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -8,6 +8,8 @@ from soccp_cli.base.arrays import Vector
 from soccp_cli.driver.result import Status
 from soccp_cli.driver.run import Run
 from soccp_cli.driver.solver import Halt, Iterate, Solver
+from soccp_cli.driver.termination import Termination
+from soccp_cli.problems.bounds import BoundsAsRows
 
 _PATIENCE = 40  # steps in a row that do not halve the residual
 _LARGEST_TO_RESTART = 500
@@ -29,11 +31,41 @@ def try_in_turn(run: Run, starts: list[Vector], unit: Vector | float) -> Iterato
         try:
             yield from _while_it_gains(run, method)
         except Halt as halt:
+            if halt.status is Status.TIME_LIMIT:
+                raise
             if halt.certificate is not None and run.termination.proof(halt.certificate):
                 raise
             errors += [halt] if halt.status is Status.ERROR else []
     if len(errors) == len(trials):
         raise errors[0]
+
+
+def without_bounds(
+    run: Run, starts: list[Vector], phase: Callable[[Run, list[Vector]], Iterator[Iterate]]
+) -> Iterator[Iterate]:
+    """The iterates of a phase that knows only cones. It gets any bounds as rows."""
+    if not run.cone.is_bounded:
+        given = run.start
+        yield from phase(run, starts)
+        run.start = given
+        return
+    rows = BoundsAsRows(run.problem)
+    starts = [rows.forward(start) for start in starts]
+    inner = Run(
+        Termination(rows.problem, 1.0, run.termination.stop, Solver.read("resna")),
+        starts[0],
+        {},
+        warm=run.warm,
+        watched=run.watched,
+        max_iterations=run.max_iterations,
+        min_step=run.min_step,
+        deadline=run.deadline,
+    )
+    inner.counts, inner.phases, inner.iterations = run.counts, run.phases, run.iterations
+    for z, _, _, steps in phase(inner, starts):
+        run.nf, inner.nf = run.nf + inner.nf, 0
+        yield Iterate(run.cone.project(rows.back(z)), steps=steps)
+        inner.iterations = run.iterations
 
 
 def _while_it_gains(run: Run, method: Solver) -> Iterator[Iterate]:

@@ -21,6 +21,8 @@ from soccp_cli.driver.stop import Stop
 from soccp_cli.methods.newton.resna import Resna
 from soccp_cli.problems.nonlinear import Map, Nonlinear
 
+_REDRAWN_SIZES = (1.0, 1.0, 0.1, 10.0, 0.01, 100.0, 1.0)  # F's domain may be a part of the cone
+
 
 class Answer(tuple[Vector, Vector, Vector]):
     """(x, y, p). The attribute `result` has the status and the counts."""
@@ -66,7 +68,8 @@ def resna(
             [], forward differences are used.
         K: The sizes of the cones. [] or 0 means no cone.
         el: The length of p.
-        x0, y0, p0: The start. A part that is missing or empty is drawn from [−1, 1].
+        x0, y0, p0: The start. A part that is missing or empty is drawn from [−1, 1]. If
+            `func` is not finite there, x is drawn again inside K.
         **options: Those of the solver `resna`, and `tole`, `progress`, `seed`, `max_iterations`
             and `time_limit`.
 
@@ -93,13 +96,28 @@ def resna(
         min_step=None,
         time_limit=settings.time_limit,
     )
-    problem = _problem(func, None if _is_empty(nabfunc) else nabfunc, cone)
+    problem, start = _problem(func, None if _is_empty(nabfunc) else nabfunc, cone), np.r_[p, x]
+    if _is_empty(x0):
+        start = _in_domain(problem, start, rng)
     callback = _print_progress if settings.progress else None
-    result = drive(problem, settings, stop, x0=np.r_[p, x], callback=callback)
+    result = drive(problem, settings, stop, x0=start, callback=callback)
     if result.status is not Status.SOLVED:
         message = f"resna ended as {result.status}: {result.message}"
         warnings.warn(message, RuntimeWarning, stacklevel=2)
     return Answer.of(result, el)
+
+
+@np.errstate(all="ignore")
+def _in_domain(problem: Nonlinear, start: Vector, rng: np.random.Generator) -> Vector:
+    """The drawn start; or, if F has no value there, one with x drawn again inside the cone."""
+    cone, z = problem.cone, start
+    for size in _REDRAWN_SIZES:
+        if np.isfinite(problem.evaluate(z)).all():
+            break
+        z = rng.uniform(-size, size, cone.dim)
+        z[: cone.free], z[cone.heads] = start[: cone.free], 0.0
+        z[cone.heads] = cone.spectral_values(z)[1] + size * rng.uniform(0.1, 1.0, cone.sizes.size)
+    return z
 
 
 def _cone(K: Any, el: Any) -> Cone:

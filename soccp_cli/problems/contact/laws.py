@@ -21,7 +21,7 @@ from soccp_cli.problems.affine import Affine
 from soccp_cli.problems.contact import measures
 from soccp_cli.problems.contact.checks import ContactChecks, RelaxedChecks
 from soccp_cli.problems.contact.data import Contacts, copied
-from soccp_cli.problems.problem import Point, Problem
+from soccp_cli.problems.problem import Point, Problem, Step
 
 
 class ContactProblem(Problem):
@@ -149,7 +149,7 @@ class Coulomb(ContactProblem):
     remark = "the problem is Coulomb friction"
     is_coulomb = True
 
-    def jacobian(self, z: Vector, F: Vector, step: float | None = None) -> Matrix:
+    def jacobian(self, z: Vector, F: Vector, step: Step = None) -> Matrix:
         """An element of the generalised Jacobian: ‖FT‖ gets the slope 0 where FT = 0."""
         cone, M = self.cone, self.M
         tails = np.setdiff1d(np.arange(cone.free, cone.dim), cone.heads)

@@ -1,0 +1,69 @@
+"""Semismooth Newton steps on x − P(x − F(x)), each projected so that F stays in its cone."""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from soccp_cli.base.arrays import Mask, Vector
+from soccp_cli.cones import spectral
+from soccp_cli.driver.solver import Iterate
+from soccp_cli.kkt.system import System
+from soccp_cli.methods.auto.nonlinear.scaled import Point, Scaled
+
+NEWTON_BELOW, NEWTON_AGAIN = 1e-6, 0.01
+"""The error of an interior point at which to try these steps, and its fall before another try."""
+_HUGE = 1e9  # stands for the infinite eigenvalues of H, where the projection is flat
+_PROMISING = 1e-9  # the error below which the driver applies its full tests
+_SOLVE_ERROR = 1e-5  # of the residual
+_DECREASE = 1e-4  # Armijo's share
+_MAX_STEPS = 100
+
+
+def newton(
+    scaled: Scaled, point: Point, patience: int, halvings: int = 0
+) -> Generator[Iterate, None, None]:
+    """Iterate until `patience` steps in a row have not halved the least residual.
+
+    Without `halvings` every step is taken whole, as suits a point near a solution.
+    """
+    scaled.run.enter("newton")
+    cone, idle, mark = scaled.cone, 0, point.residual
+    for _ in range(_MAX_STEPS):
+        system = scaled.linearise(point) if idle < patience and point.residual else None
+        projected = cone.project(point.x - point.F)
+        flat = _flat(scaled, projected)
+        step = None if system is None else _step(scaled, system, point, flat)
+        if step is None:
+            return
+        for length in 0.5 ** np.arange(halvings + 1):
+            x = point.x - length * step
+            trial = scaled.at(cone.project(np.where(flat, projected, x) if length == 1.0 else x))
+            if trial.residual <= (1.0 - _DECREASE * length) * point.residual:
+                break
+        else:
+            if halvings or trial.residual == np.inf:
+                return
+        point = trial
+        idle, mark = (0, point.residual) if point.residual < 0.5 * mark else (idle + 1, mark)
+        yield scaled.offer(point, promising=point.error < _PROMISING)
+
+
+def _flat(scaled: Scaled, projected: Vector) -> Mask:
+    """The entries that the projection holds at an apex or a bound."""
+    cone = scaled.cone
+    flat, free = cone.largest(projected) == 0.0, projected[: cone.free]
+    flat[: cone.free] = cone.is_bounded and (free == cone.lower) | (free == cone.upper)
+    return flat
+
+
+def _step(scaled: Scaled, system: System, point: Point, flat: Mask) -> Vector | None:
+    n, free, (axis, H) = scaled.n, scaled.cone.free, system.vectors[:2]
+    spectral.flatness(system.offsets, point.x - point.F, _HUGE, axis[:n], H[:n])
+    H[:free], H[n:] = _HUGE * flat[:free], _HUGE**3  # the multipliers of bounds take no part
+    if not system.refactor(0.0):
+        return None
+    rhs, found = np.zeros(H.size), np.empty((3, H.size))
+    rhs[:n] = scaled.cone.natural_residual(point.x, point.F)
+    spectral.multiply(system.offsets, axis, 1.0 + H, rhs, rhs)
+    system.solve_within(rhs, _SOLVE_ERROR * point.residual, found)
+    return found[0, :n] if np.isfinite(found[0]).all() else None

@@ -1,0 +1,108 @@
+"""Finite differences that stay in the cone, and that share steps where a pattern allows."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from soccp_cli.base.arrays import Indices, Matrix, Vector, as_matrix
+from soccp_cli.base.compiled import kernel
+from soccp_cli.cones.cone import Cone
+from soccp_cli.linalg import csr
+from soccp_cli.linalg.csr import Csr
+
+_OF_DISTANCE = 1e-2  # the longest step beside a bound, where a logarithm or a root is steep
+_LEAST_STEP = 1e-12  # of the entry: a shorter one is lost in rounding
+
+
+class Colouring:
+    """Groups of columns of which no two share a row, so that one difference gives a whole group.
+
+    `pattern` is a matrix whose nonzeros, and stored zeros if it is sparse, are the Jacobian's.
+    """
+
+    def __init__(self, pattern: Any, shape: tuple[int, int]) -> None:
+        marks = sparse.csr_array(as_matrix(pattern, "sparsity", shape, zeros=True))
+        self._pattern, self._shape = csr.from_matrix(marks), shape
+        self._rows = np.repeat(np.arange(shape[0]), np.diff(marks.indptr))
+        self._colours = np.full(shape[1], -1, np.int64)
+        _colour(self._pattern, csr.transposed(self._pattern, shape[1]), self._colours)
+        self.count = int(self._colours.max()) + 1
+        self._places = self._colours[self._pattern.columns] * shape[0] + self._rows
+
+    def jacobian(
+        self, function: Callable[[Vector], Vector], z: Vector, value: Vector, steps: Vector
+    ) -> Matrix:
+        changes, taken = np.empty((self.count, value.size)), np.empty(z.size)
+        for colour in range(self.count):
+            group = self._colours == colour
+            changes[colour], moved = change(function, z, value, group * steps)
+            taken[group] = np.where(moved[group], moved[group], np.inf)
+        pointers, columns, _ = self._pattern
+        values = changes.ravel()[self._places] / taken[columns]
+        return csr.to_scipy(Csr(pointers.copy(), columns.copy(), values), self._shape[1])
+
+
+def change(
+    function: Callable[[Vector], Vector], z: Vector, value: Vector, step: Vector
+) -> tuple[Vector, Vector]:
+    """The change of the function, and the step as it was rounded.
+
+    The step is taken backward if the function has no value ahead.
+    """
+    for moved in (z + step, z - step):
+        difference = function(moved) - value
+        if np.isfinite(difference).all():
+            break
+    return difference, moved - z
+
+
+def steps_within(
+    cone: Cone, z: Vector, lengths: Vector, *, shorten: bool = True
+) -> tuple[Vector, Vector]:
+    """A base at or beside z, and signed steps that stay in the cone and the bounds, even together.
+
+    The steps have these lengths, but `shorten` close to a bound or the end of a half-line. A
+    variable that its bounds fix gets no step, and so a column of zeros.
+    """
+    below, above = room(cone, z)
+    nearest = np.minimum(below, above)
+    if shorten:
+        lengths = np.where(nearest > 0.0, np.minimum(lengths, _OF_DISTANCE * nearest), lengths)
+    lengths = np.maximum(lengths, _LEAST_STEP * np.abs(z))
+    lengths = np.minimum(lengths, 0.5 * np.maximum(below, above))
+    base, curved = z, cone.sizes > 1
+    if curved.any():
+        reach = np.add.reduceat(lengths[cone.free :], cone.heads - cone.free)
+        lacking = np.maximum(reach - cone.spectral_values(z)[0], 0.0) * curved
+        if lacking.any():
+            base = z.copy()
+            base[cone.heads] += lacking
+    return base, np.where(above >= np.minimum(below, 2.0 * lengths), lengths, -lengths)
+
+
+def room(cone: Cone, z: Vector) -> tuple[Vector, Vector]:
+    """How far each entry can fall and rise before a bound, or the end of a half-line, stops it."""
+    below, above = np.full((2, z.size), np.inf)
+    lines = cone.heads[cone.sizes == 1]
+    below[lines] = z[lines]
+    if cone.is_bounded:
+        x = z[: cone.free]
+        below[: cone.free], above[: cone.free] = x - cone.lower, cone.upper - x
+    return below, above
+
+
+@kernel
+def _colour(by_rows: Csr, by_columns: Csr, colours: Indices) -> None:
+    """Give each column in turn the first colour that no column in any of its rows has."""
+    barred_for = np.full(colours.size + 1, -1, np.int64)
+    for column in range(colours.size):
+        for k in range(by_columns.pointers[column], by_columns.pointers[column + 1]):
+            row = by_columns.columns[k]
+            for other in range(by_rows.pointers[row], by_rows.pointers[row + 1]):
+                barred_for[colours[by_rows.columns[other]]] = column
+        colour = 0
+        while barred_for[colour] == column:
+            colour += 1
+        colours[column] = colour
