@@ -112,7 +112,7 @@ tables:
 # L-BFGS figures at m = 500 are a misprint.
 claims:
   - &criterion
-    title: The fitted descent has the paper's Nf in 11 of 19 rows, and within a factor 2 on average
+    title: The fitted descent has the paper's Nf in at least 11 of 19 rows, and within a factor 2 on average
     where: {solver: descent}
     published:
       - published/chen-pan-table1.csv
@@ -145,7 +145,7 @@ claims:
       - &table5 {<<: *row, label: Nf over the paper's in Table 5, where: {label: C}, each: *m}
     notes: This is a fit to the paper's tables, not the authors' code.
   - <<: *criterion
-    title: The fitted lbfgs has the paper's Nf in 11 of 19 rows, and within a factor 2 on average
+    title: The fitted lbfgs has the paper's Nf in at least 11 of 19 rows, and within a factor 2 on average
     where: {solver: lbfgs}
     tests:
       - *sparse
