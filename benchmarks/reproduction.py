@@ -4,7 +4,8 @@
 
 A row is reproduced if at least half of its problems are solved, those proved infeasible aside, and
 the mean Nf of the solved runs is within a factor 3 of the paper's. A variant is reproduced if 11 of
-its 19 rows are, and the geometric mean of its ratios lies between 1/2 and 2.
+its 19 rows are, and the geometric mean of its ratios lies between 1/2 and 2. The two fits are left
+out if the folder has no results of the reconstruction.
 """
 
 import math
@@ -79,13 +80,13 @@ class Verdict(NamedTuple):
 
 def read_rows(path: str) -> list[Row]:
     found = {stored.name: stored for stored in find_results(path)}
-    if missing := sorted({FIT, *(name for name, *_ in PARTS)} - found.keys()):
+    if missing := sorted({name for name, *_ in PARTS} - found.keys()):
         raise InputError(f"{path}: has no results of {missing[0]}; make them with `soccp run`")
-    return [row for name, *layout in PARTS for row in _rows(found[name], found[FIT], *layout)]
+    return [row for name, *layout in PARTS for row in _rows(found[name], found.get(FIT), *layout)]
 
 
 def _rows(
-    stored: Stored, fit: Stored, tables: tuple[int, ...], keys: list[str], mean
+    stored: Stored, fit: Stored | None, tables: tuple[int, ...], keys: list[str], mean
 ) -> Iterator[Row]:
     def cell(runs: pd.DataFrame, solver: str) -> Cell:
         own = runs[runs["solver"] == solver]
@@ -100,17 +101,19 @@ def _rows(
     published = published.rename(columns={"cones.count": "cones"})
     if "cones" in keys:  # a misprint, which repeats the row above it
         published = published[(published["cones"] != 500) | (published["solver"] != "lbfgs")]
-    fitted = fit.runs[fit.runs["label"] == stored.name.removeprefix("exp")]
-    both = [runs.rename(columns={"cones.count": "cones"}) for runs in (stored.runs, fitted)]
+    sources = {variant: stored.runs for variant in VARIANTS if not variant.endswith("fit")}
+    if fit is not None:
+        fitted = fit.runs[fit.runs["label"] == stored.name.removeprefix("exp")]
+        sources = {variant: sources.get(variant, fitted) for variant in VARIANTS}
+    sources = {v: runs.rename(columns={"cones.count": "cones"}) for v, runs in sources.items()}
     for (first, scale), paper in published.groupby(keys):
-        printed, fits = (r[(r[keys[0]] == first) & (r["scale"] == scale)] for r in both)
-        ours = {variant: fits if variant.endswith("fit") else printed for variant in VARIANTS}
+        ours = {v: r[(r[keys[0]] == first) & (r["scale"] == scale)] for v, r in sources.items()}
         yield Row(
             ", ".join(map(str, tables)),
             (f"m = {first}" if "cones" in keys else f"{100 * first:g}%") + f", w = {scale}",
             {variant: solvable(runs) for variant, runs in ours.items()},
             {method: cell(paper, method) for method in ("descent", "lbfgs")},
-            {variant: cell(ours[variant], label) for variant, (label, _) in VARIANTS.items()},
+            {variant: cell(runs, VARIANTS[variant][0]) for variant, runs in ours.items()},
         )
 
 
@@ -123,21 +126,22 @@ def verdict(rows: list[Row], variant: str) -> Verdict:
 
 def markdown(rows: list[Row]) -> str:
     def line(table: str, name: str, paper: list[str], ours: list[str]) -> list[str]:
-        return [table, name, paper[0], *ours[:3], paper[1], *ours[3:]]
+        half = len(ours) // 2
+        return [table, name, paper[0], *ours[:half], paper[1], *ours[half:]]
 
-    body = []
+    body, variants = [], list(rows[0].ours)
     for row in rows:
         ours = [f"**{c}**" if row.reproduced(v) else str(c) for v, c in row.ours.items()]
         body.append(line(row.tables, row.name, list(map(str, row.paper.values())), ours))
-    verdicts = [verdict(rows, variant) for variant in VARIANTS]
+    verdicts = [verdict(rows, variant) for variant in variants]
     for name, cells in {
         "Rows reproduced": [f"{v.rows} of {v.of}" for v in verdicts],
         "Mean ratio": [f"{v.mean_ratio:.2f}" for v in verdicts],
         "Reproduced": ["yes" if v.reproduced else "no" for v in verdicts],
     }.items():
         body.append(line("", name, ["", ""], cells))
-    headers = line("Table", "Row", ["Paper descent", "Paper lbfgs"], list(VARIANTS))
-    alignment = ["left"] * 2 + ["right"] * 8
+    headers = line("Table", "Row", ["Paper descent", "Paper lbfgs"], variants)
+    alignment = ["left"] * 2 + ["right"] * (len(headers) - 2)
     return tabulate(body, headers, "pipe", disable_numparse=True, colalign=alignment)
 
 

@@ -12,6 +12,7 @@ import tarfile
 
 import numpy as np
 import pytest
+import reproduction
 from click.testing import CliRunner
 from numpy.testing import assert_allclose
 
@@ -81,6 +82,11 @@ def test_its_config_plans_as_many_tasks_and_its_results_open_whole(release, name
     titles = re.findall(r"(?m)^  - title: [\"']?(.*?)[\"']?$", layouts)
     assert titles
     assert [title for title in titles if title not in shown] == []
+
+
+def test_its_comparison_with_the_paper_comes_out_as_its_manual_shows(release):
+    table = reproduction.markdown(reproduction.read_rows(release / "results"))
+    assert table in (release / "docs" / "reproduction.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.filterwarnings("ignore:A is square")
