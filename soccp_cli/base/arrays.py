@@ -1,11 +1,13 @@
 """Checked copies of the arrays that users hand in, in the one layout that the kernels take."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
+from scipy.linalg.blas import dasum
 
 from soccp_cli.base.errors import InputError
 
@@ -17,10 +19,19 @@ Matrix: TypeAlias = Any  # a C-ordered float64 array, or a CSR array with sorted
 
 signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 """An index as a signed integer. In a kernel, signed and unsigned ones combine to a float."""
+_FLOAT = np.dtype(np.float64)
+
+
+def is_surely_finite(vector: Vector) -> bool:
+    """A quick test, which entries near the largest float can fail too."""
+    return not vector.size or math.isfinite(dasum(vector))
 
 
 def as_vector(value: Any, name: str, length: int | None = None, *, finite: bool = True) -> Vector:
     """A fresh float64 vector, from a list, a row, a column or a sparse vector."""
+    is_plain = type(value) is np.ndarray and value.dtype is _FLOAT and value.ndim == 1
+    if is_plain and length in (None, value.size) and (not finite or is_surely_finite(value)):
+        return value.copy()
     array = _as_floats(value.toarray() if sparse.issparse(value) else value, name)
     if array.ndim > 2 or (array.ndim == 2 and min(array.shape) > 1):
         raise InputError(f"{name} must be a vector, not an array of shape {array.shape}")
@@ -72,7 +83,7 @@ def as_sizes(value: Any, name: str) -> Vector:
     """Whole numbers of at least 1."""
     sizes = as_vector(value, name)
     bad = (sizes < 1) | (sizes != np.floor(sizes))
-    if bad.any():
+    if np.count_nonzero(bad):
         first = int(np.argmax(bad))
         raise InputError(
             f"{name} must be whole numbers of at least 1, but {name}[{first}] is {sizes[first]:g}"

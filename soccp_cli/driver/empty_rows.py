@@ -21,7 +21,7 @@ def empty_row_certificate(problem: Affine) -> Vector | None:
 
 def certificate_from(empty: Mask, q: Vector, cone: Cone) -> Vector | None:
     """The same, from the marks of the empty rows."""
-    if not empty.any():
+    if not np.count_nonzero(empty):
         return None
     empty[cone.free :] &= np.repeat(empty[cone.heads], cone.sizes)
     y = cone.project(-q * empty)

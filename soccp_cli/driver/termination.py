@@ -48,6 +48,7 @@ class Termination:
         self._checks: dict[bool | None, Checks] = {}
         self._earlier_checks: dict[bool | None, Checks] = earlier._checks if earlier else {}
         self._cleaned_at = math.inf
+        self._proved: tuple[bytes, Proof] | None = None
 
     @property
     def checks(self) -> Checks:
@@ -66,11 +67,15 @@ class Termination:
 
     def proof(self, y: Vector) -> Proof | None:
         """What a method's direction proves, if it is a certificate of infeasibility."""
-        proof = self.checks_of(self._reduced).proof(y)
-        if proof is None or self._bounds is None:
-            return proof
-        ray = self._bounds.back_ray(proof.certificate)
-        return self.checks.proof_within_bounds(ray / norm(ray))
+        if self._proved is not None and self._proved[0] == y.tobytes():
+            return self._proved[1]
+        if (proof := self.checks_of(self._reduced).proof(y)) is None:
+            return None
+        if self._bounds is not None:
+            ray = self._bounds.back_ray(proof.certificate)
+            proof = self.checks.proof_within_bounds(ray / norm(ray))
+        self._proved = y.tobytes(), proof
+        return proof
 
     def residual(self, z: Vector, F: Vector) -> float:
         """The residual of the original problem, from a method's point."""

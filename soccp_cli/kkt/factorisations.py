@@ -21,14 +21,17 @@ from soccp_cli.linalg.supernodes import analyse
 from soccp_cli.linalg.vectors import times
 
 FLOPS_PER_NANOSECOND = 35.0  # of dense factorisations. Only its ratio to other rates matters.
-_PER_STORED = 6.0  # nanoseconds to clear and fill an entry of a sparse factor, and to fetch it
+_PER_STORED = 3.0  # nanoseconds to clear and fill an entry of a sparse factor, and to fetch it
 _ROUNDING = 1e-15  # of a diagonal entry: what a Cholesky factorisation may lose of it
+_FEW_FLOPS = 100.0  # for an entry of the factor, up to which it costs a few solves
 _LEAST_PIVOT = 0.1  # of the shift
 
 
 class Factorisation(ABC):
     cost: float
     """Nanoseconds, roughly, for one factorisation and its solves."""
+    is_cheap = False
+    """Whether a factorisation costs no more than a few solves."""
 
     @abstractmethod
     def load(self, M: Csr) -> tuple[Any, Any]:
@@ -82,7 +85,9 @@ class Sparse(Factorisation):
         self.cost = np.inf
         if self._analysis is not None:
             tree, cost = self._analysis
-            self.cost = sides * (cost + _PER_STORED * tree.panel_at[-1])
+            stored = int(tree.panel_at[-1])
+            self.cost = sides * (cost + _PER_STORED * stored)
+            self.is_cheap = _flops(tree.first, tree.below) < _FEW_FLOPS * stored
 
     @cached_property
     def _ldu(self) -> SparseLDU:
@@ -125,6 +130,15 @@ def cholesky(matrix: Matrix) -> bool:
 def cholesky_solve(factor: Matrix, rhs: Vector) -> Vector:
     """Two calls of trsv are quicker than potrs, which is made for many right-hand sides."""
     return blas.dtrsv(factor, blas.dtrsv(factor, rhs, lower=1), lower=1, trans=1, overwrite_x=True)
+
+
+@kernel(borrows=True)
+def _flops(first: Indices, below: Indices) -> float:
+    total = 0.0
+    for s in range(below.size):
+        width = first[s + 1] - first[s]
+        total += width * (below[s] + 0.5 * width) ** 2
+    return total
 
 
 @kernel

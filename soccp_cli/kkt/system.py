@@ -4,6 +4,9 @@ Near a solution the eigenvalues of H run from nearly 0 to nearly infinity. The e
 therefore measured after multiplying by V = (I + H)⁻¹, as it shows in the natural residual. The
 multipliers of bounds are eliminated first, so each bound is only a term on the diagonal. The matrix
 is factorised with a small shift, and refinement removes the effect of that.
+
+The stability of a program's factorisation depends only on the product of the shifts on x and on y,
+but the error that they cause is each shift times its own part. So the larger part gets less.
 """
 
 import math
@@ -25,11 +28,13 @@ _LEAST_SHIFT = 1e-17
 _SHIFT, _SHIFT_WITH_FREE = 1e-13, 1e-9  # a free variable's pivot may be the shift alone
 _MOST_FOR_ACCURACY, _MOST_FOR_SUCCESS = 1e-8, 1e-5  # that the shift may rise to
 _AFTER_FAILURE = 30.0  # the growth of the shift when a factorisation fails
+_MOST_TILT = 1e4
 _UNEXPLAINED = 30.0  # an error this many times the shift's own share is due to rounding
 
 _State = scalars(
-    shift=float, next_shift=float, proximal=float, factorisations=int, solves=int, products=int
-)
+    factorisations=int, solves=int, products=int,
+    shift=float, next_shift=float, proximal=float, tilt=float,
+)  # fmt: skip
 
 
 @record
@@ -42,6 +47,8 @@ class System(NamedTuple):
     """Has `factorise(axis, values, shift)` and `solve(rhs, out)`."""
     bounds: Bounds
     offsets: Indices
+    sides: Vector
+    """1 for the x of a program and −1 for its y; 0 for any other problem."""
     vectors: Matrix
     """The rows axis, H, V, the shifted H with the terms of the bounds, and two of scratch."""
     searched: Matrix
@@ -49,7 +56,15 @@ class System(NamedTuple):
 
     def restart(self) -> None:
         """Return to the first shift."""
-        self.state.shift = self.state.next_shift = _SHIFT_WITH_FREE if self.offsets[0] else _SHIFT
+        state = self.state
+        state.shift = state.next_shift = _SHIFT_WITH_FREE if self.offsets[0] else _SHIFT
+        state.tilt = 1.0
+
+    def tilt_towards(self, z: Vector) -> None:
+        """Share the shift between x and y, for solutions of about the proportions of z."""
+        of_x, of_y = _squares_by_side(self.sides, z)
+        ratio = math.sqrt((1.0 + of_y) / (1.0 + of_x))
+        self.state.tilt = min(max(ratio, 1.0 / _MOST_TILT), _MOST_TILT)
 
     def apply(self, x: Vector, out: Vector) -> None:
         """out = M·x, with the bounds."""
@@ -65,11 +80,13 @@ class System(NamedTuple):
         state.shift, state.proximal = shift, proximal
         while shift <= _MOST_FOR_SUCCESS:
             state.factorisations += 1
-            used = max(shift, proximal)
-            _shift_diagonal(H, used, self.bounds.at, self.bounds.slopes, V, shifted)
-            if self.factors.factorise(axis[:n], shifted[:n], used):
+            on_x, on_y = max(shift * state.tilt, proximal), max(shift / state.tilt, proximal)
+            _shift_diagonal(
+                H, self.sides, on_x, on_y, self.bounds.at, self.bounds.slopes, V, shifted
+            )
+            if self.factors.factorise(axis[:n], shifted[:n], min(on_x, on_y)):
                 return True
-            shift = _AFTER_FAILURE * used
+            shift = _AFTER_FAILURE * max(shift, proximal)
         return False
 
     def solve_within(self, rhs: Vector, tolerance: float, found: Matrix) -> None:
@@ -81,7 +98,8 @@ class System(NamedTuple):
         if state.proximal < state.shift:
             # Shift less next time if the shift explains the error, and more if rounding does: small
             # pivots are what magnifies it.
-            explained = state.shift * math.sqrt(dot(found[0], found[0]))
+            of_x, of_y = _squares_by_side(self.sides, found[0])
+            explained = state.shift * math.sqrt(of_x * state.tilt**2 + of_y / state.tilt**2)
             if size <= explained:
                 state.next_shift = max(state.shift / 10.0, _LEAST_SHIFT)
             elif size > _UNEXPLAINED * explained:
@@ -89,10 +107,14 @@ class System(NamedTuple):
         refine(self, found, self.searched, tolerance)
 
     def correct(self, error: Vector, out: Matrix) -> None:
-        axis, H, _, _, whole, rhs = self.vectors
+        self.unweight(error, self.vectors[5])
+        self._approximate(self.vectors[5], 0.0, out)
+
+    def unweight(self, error: Vector, rhs: Vector) -> None:
+        """rhs = V⁻¹·error, which is the right-hand side that removes this error."""
+        axis, H, _, _, whole, _ = self.vectors
         _one_more(H, whole)
         spectral.multiply(self.offsets, axis, whole, error, rhs)
-        self._approximate(rhs, 0.0, out)
 
     def _approximate(self, rhs: Vector, weight: float, found: Matrix) -> None:
         """x by the factors, M·x, and V·((M + H + proximal)·x − weight·rhs), with VH = I − V."""
@@ -116,16 +138,34 @@ def new_system(problem: Compact, factorisation: Factorisation) -> System:
     """The system of a problem whose pattern `factorisation` has analysed."""
     dim, (M, factors) = problem.q.size, factorisation.load(problem.M)
     buffers = np.zeros((6, dim)), np.empty((MAX_CORRECTIONS, 3, dim))
-    return System(M, factors, problem.bounds, problem.curved, *buffers, _State())
+    sides = problem.signs if problem.is_program and problem.signs is not None else np.zeros(dim)
+    return System(M, factors, problem.bounds, problem.curved, sides, *buffers, _State(tilt=1.0))
+
+
+@kernel(reorder=True, borrows=True)
+def _squares_by_side(sides: Vector, z: Vector) -> tuple[float, float]:
+    of_x = of_y = 0.0
+    for i in range(z.size):
+        square = z[i] * z[i]
+        of_x += square if sides[i] > 0.0 else 0.0
+        of_y += 0.0 if sides[i] > 0.0 else square
+    return of_x, of_y
 
 
 @kernel(borrows=True)
 def _shift_diagonal(
-    H: Vector, shift: float, at: Indices, slopes: Vector, V: Vector, out: Vector
+    H: Vector,
+    sides: Vector,
+    on_x: float,
+    on_y: float,
+    at: Indices,
+    slopes: Vector,
+    V: Vector,
+    out: Vector,
 ) -> None:
     """In the places of the bounds, `out` gets the inverses of their pivots."""
     for i in range(H.size):
-        V[i], out[i] = 1.0 / (1.0 + H[i]), H[i] + shift
+        V[i], out[i] = 1.0 / (1.0 + H[i]), H[i] + (on_x if sides[i] > 0.0 else on_y)
     inverses = out[H.size - at.size :]
     for k in range(at.size):
         inverses[k] = 1.0 / inverses[k]

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from soccp_cli.base.arrays import Indices, Matrix, Vector, as_matrix, csr_arrays, unsigned
+from soccp_cli.base.arrays import Indices, Matrix, Vector, as_matrix, csr_arrays
 from soccp_cli.base.compiled import kernel
 from soccp_cli.base.records import record
 
@@ -65,17 +65,20 @@ def read_matrix(value: Any, name: str, shape: tuple[int, int]) -> tuple[Csr, Mat
     if (by_rows or getattr(value, "format", None) == "csc") and value.shape == shape:
         rows, columns = shape if by_rows else shape[::-1]
         sized = value.indptr.size == rows + 1 and value.indices.size == value.data.size
-        if (
-            sized
-            and value.data.dtype == np.float64
-            and value.indices.dtype == value.indptr.dtype == np.int32
-        ):
-            given = unsigned(value.indptr), unsigned(value.indices), value.data
-            A = Csr(*(np.array(part) for part in given))
+        if sized and value.data.dtype == np.float64:
+            pointers, indices = _narrowed(value.indptr), _narrowed(value.indices)
+            A = Csr(pointers, indices, value.data.copy())
             if _is_clean(*A, columns):
                 return A if by_rows else transposed(A, columns), None
     matrix = as_matrix(value, name, shape, zeros=True)
     return from_matrix(matrix), matrix if isinstance(matrix, np.ndarray) else None
+
+
+def _narrowed(indices: Indices) -> Indices:
+    """A uint32 copy, in which an index that does not fit is out of range too."""
+    if indices.dtype != np.int32:
+        indices = np.minimum(indices.astype(np.uint64), 2**32 - 1)
+    return indices.astype(np.uint32)
 
 
 @kernel

@@ -60,8 +60,16 @@ def equilibrate_program(M: Csr, cone: Cone, signs: Vector) -> tuple[Vector, floa
 
 def balanced(d: Vector, q: Vector, cone: Cone, signs: Vector, curvature: float) -> Vector:
     """d with x scaled up and y down, which leaves A alone, so that x and y have the same size."""
-    factor = balance(cone.offsets, signs, d, q, curvature, NOISE, np.empty(d.size))
-    return d * np.where(signs > 0.0, factor, 1.0 / factor)
+    out = np.empty(d.size)
+    trade(signs, balance(cone.offsets, signs, d, q, curvature, NOISE, out), d, out)
+    return out
+
+
+@kernel(borrows=True)
+def trade(signs: Vector, factor: float, d: Vector, out: Vector) -> None:
+    """d with that of x multiplied by the factor, and that of y by its inverse."""
+    for i in range(d.size):
+        out[i] = d[i] * (factor if signs[i] > 0.0 else 1.0 / factor)
 
 
 def _by_probing(M: LinearOperator, cone: Cone) -> Vector:

@@ -11,6 +11,7 @@ import numpy as np
 
 from soccp_cli.base.arrays import Indices
 from soccp_cli.base.compiled import kernel
+from soccp_cli.linalg.blas import Pointer, at
 
 _NONE = -1
 _DENSE_DEGREE = 10.0  # times √n. Such a node goes last: it would slow every step of the search.
@@ -26,44 +27,57 @@ def minimum_degree(pointers: Indices, indices: Indices) -> Indices:
 def order_within(
     pointers: Indices, indices: Indices, weights: Indices, max_flops: float
 ) -> Indices | None:
-    """The same for nodes of several variables, or None once the factorisation proves too dear."""
-    n = weights.size
-    degrees = np.diff(pointers)
-    dense = degrees > max(16.0, _DENSE_DEGREE * math.sqrt(n))
-    order = np.empty(n, np.int32)
-    order[n - np.count_nonzero(dense) :] = np.flatnonzero(dense)
-    weights = np.where(dense, 0, weights).astype(np.int32)
+    """The same for nodes of several variables, or None once the factorisation would take more than
+    `max_flops`."""
+    n, weights = weights.size, weights.astype(np.int32)
+    order, start = np.empty(n, np.int32), pointers.astype(np.int64)
     pool = np.empty(2 * indices.size + 2 * n, np.int32)
     pool[: indices.size] = indices
-    tables = np.full((13, n + 1), _NONE, np.int32)
-    buckets = np.full(int(weights.sum()) + 1, _NONE, np.int32)
-    start = pointers.astype(np.int64)
+    tables = np.empty((13, n + 1), np.int32)
+    buckets = np.empty(_postpone_dense(start, weights, order) + 1, np.int32)
+    tables.fill(_NONE)
+    buckets.fill(_NONE)
     finished = _eliminate(start, pool, weights, tables, buckets, float(max_flops), order)
     return order if finished else None
 
 
-@kernel
+@kernel(borrows=True)
+def _postpone_dense(start: Indices, weight: Indices, order: Indices) -> int:
+    """Put the dense nodes last, with weight 0. Returns the weight of the others."""
+    most, last, total = max(16.0, _DENSE_DEGREE * math.sqrt(order.size)), order.size, 0
+    for v in range(order.size - 1, -1, -1):
+        if start[v + 1] - start[v] > most:
+            order[last - 1], weight[v], last = v, 0, last - 1
+        total += weight[v]
+    return total
+
+
+@kernel(borrows=True)
 def _eliminate(
-    start: Indices,
-    pool: Indices,
-    weight: Indices,
+    starts: Indices,
+    lists: Indices,
+    weights: Indices,
     tables: Indices,
-    buckets: Indices,
+    scores: Indices,
     max_flops: float,
     order: Indices,
 ) -> bool:
     """Node v's list is length[v] entries of `pool` from start[v]: `elements[v]` elements, then
-    nodes. A node that is eliminated, or merged into another, has weight 0."""
-    length, elements, degree, key = tables[0], tables[1], tables[2], tables[3]
-    before, after, follower, last = tables[4], tables[5], tables[6], tables[7]
-    seen, outside, alike, next_alike = tables[8], tables[9], tables[10], tables[11]
-    compared = tables[12]
-    n, left = weight.size, buckets.size - 1
+    nodes. A node that is eliminated, or merged into another, has weight 0.
+
+    The inner loops have no branches, as the processor could not predict them.
+    """
+    start, pool, weight, buckets = at(starts, 0), at(lists, 0), at(weights, 0), at(scores, 0)
+    length, elements, degree = at(tables[0], 1), at(tables[1], 1), at(tables[2], 1)
+    key, before, after = at(tables[3], 1), at(tables[4], 1), at(tables[5], 1)
+    follower, last, seen = at(tables[6], 1), at(tables[7], 1), at(tables[8], 1)
+    outside, alike, next_alike = at(tables[9], 1), at(tables[10], 1), at(tables[11], 1)
+    compared, n, left = at(tables[12], 1), weights.size, scores.size - 1
     used, done, least, flops = start[n], 0, 0, 0.0
     for v in range(n):
         length[v], elements[v], degree[v], last[v] = start[v + 1] - start[v], 0, 0, v
         for k in range(start[v], start[v + 1]):
-            degree[v] += weight[pool[k]] if pool[k] != v else 0
+            degree[v] += weight[pool[k]] * (pool[k] != v)
         if weight[v] > 0:
             _enqueue(v, degree[v], key, before, after, buckets)
     while left > 0:
@@ -72,8 +86,8 @@ def _eliminate(
         pivot = buckets[least]
         _dequeue(pivot, key, before, after, buckets)
         width, weight[pivot] = weight[pivot], 0
-        if used + n > pool.size:
-            pool = np.concatenate((pool, pool))
+        if used + n > lists.size:
+            used = _pack_elements(at(order, 0), done, start[n], start, length, pool)
 
         # The new element: every node next to the pivot or in one of its elements, which die.
         first = used
@@ -96,9 +110,8 @@ def _eliminate(
             v = pool[j]
             for k in range(start[v], start[v] + elements[v]):
                 element = pool[k]
-                if seen[element] != pivot:
-                    seen[element], outside[element] = pivot, degree[element]
-                outside[element] -= weight[v]
+                size = outside[element] if seen[element] == pivot else degree[element]
+                seen[element], outside[element] = pivot, size - weight[v]
 
         # Prune each member's list, and bound its degree beyond the new element.
         size = 0
@@ -107,16 +120,17 @@ def _eliminate(
             begin = end = start[v]
             beyond = digest = 0
             for k in range(begin, begin + elements[v]):
-                element = pool[k]
-                if length[element] > 0 and outside[element] > 0:
-                    beyond, digest, pool[end] = beyond + outside[element], digest + element, element
-                    end += 1
+                element = pool[end] = pool[k]
+                stays = (length[element] > 0) & (outside[element] > 0)
+                length[element] *= stays  # one that lies inside the new element dies too
+                beyond, digest = beyond + stays * outside[element], digest + stays * element
+                end += stays
             middle = end
             for k in range(begin + elements[v], begin + length[v]):
-                other = pool[k]
-                if weight[other] > 0 and seen[other] != pivot:
-                    beyond, digest, pool[end] = beyond + weight[other], digest + other, other
-                    end += 1
+                other = pool[end] = pool[k]
+                stays = (weight[other] > 0) & (seen[other] != pivot)
+                beyond, digest = beyond + stays * weight[other], digest + stays * other
+                end += stays
             if end == begin:  # no neighbour beyond the clique: it goes with the pivot
                 width, weight[v] = width + weight[v], 0
                 follower[last[pivot]], last[pivot] = v, last[v]
@@ -125,7 +139,7 @@ def _eliminate(
             pool[middle] = pivot
             length[v], elements[v] = end + 1 - begin, middle + 1 - begin
             degree[v], size = min(degree[v], beyond), size + weight[v]
-            key[v] = digest % n
+            key[v] = np.uint32(digest) % np.uint32(n)
             next_alike[v], alike[key[v]] = alike[key[v]], v
 
         # Merge members that have the same list.
@@ -162,16 +176,31 @@ def _eliminate(
 
 
 @kernel(inline=True)
+def _pack_elements(
+    order: Pointer, done: int, used: int, start: Pointer, length: Pointer, pool: Pointer
+) -> int:
+    """Close the gaps that dead elements leave. Those that live take no more room than the graph."""
+    base = used
+    for k in range(done):
+        element = order[k]
+        if start[element] >= base:
+            begin, start[element] = start[element], used
+            for j in range(begin, begin + length[element]):
+                pool[used], used = pool[j], used + 1
+    return used
+
+
+@kernel(inline=True)
 def _merge_twins(
     v: int,
-    start: Indices,
-    pool: Indices,
-    weight: Indices,
-    length: Indices,
-    next_alike: Indices,
-    compared: Indices,
-    follower: Indices,
-    last: Indices,
+    start: Pointer,
+    pool: Pointer,
+    weight: Pointer,
+    length: Pointer,
+    next_alike: Pointer,
+    compared: Pointer,
+    follower: Pointer,
+    last: Pointer,
 ) -> None:
     """Merge into v the later nodes of its hash chain whose list is the same as its own."""
     for k in range(start[v], start[v] + length[v]):
@@ -193,15 +222,15 @@ def _merge_twins(
 
 @kernel(inline=True)
 def _enqueue(
-    v: int, score: int, key: Indices, before: Indices, after: Indices, buckets: Indices
+    v: int, score: int, key: Pointer, before: Pointer, after: Pointer, buckets: Pointer
 ) -> None:
-    """The lists are doubly linked. Writes to `_NONE` land in a spare last entry."""
+    """The lists are doubly linked. Writes to `_NONE` land in a spare first entry."""
     key[v], before[v], after[v] = score, _NONE, buckets[score]
     before[after[v]] = buckets[score] = v
 
 
 @kernel(inline=True)
-def _dequeue(v: int, key: Indices, before: Indices, after: Indices, buckets: Indices) -> None:
+def _dequeue(v: int, key: Pointer, before: Pointer, after: Pointer, buckets: Pointer) -> None:
     before[after[v]] = before[v]
     if before[v] == _NONE:
         buckets[key[v]] = after[v]

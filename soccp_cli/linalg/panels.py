@@ -40,15 +40,20 @@ def factor_panel(
                 for i in range(j, stride):
                     column[i] -= factor * source[i]
             if side == 0:
-                pivot = column[j]
-                sign = signs[j] if signs[j] != 0.0 else (-1.0 if pivot < 0.0 else 1.0)
-                if sign * pivot < least_pivot:
-                    # Such a pivot is rounding error, so its size says how much of that there is.
-                    pivot = sign * _PIVOT_BOOST * max(abs(pivot), least_pivot)
-                D[j] = pivot
+                pivot = D[j] = guarded(column[j], signs[j], least_pivot)
             inverse = 1.0 / pivot
             for i in range(j + 1, stride):
                 column[i] *= inverse
+
+
+@kernel(inline=True)
+def guarded(pivot: float, sign: float, least_pivot: float) -> float:
+    """A pivot that is too small or of the wrong sign is rounding error, and says how much of that
+    there is. A `sign` of 0 allows either."""
+    sign = sign if sign != 0.0 else (-1.0 if pivot < 0.0 else 1.0)
+    if sign * pivot < least_pivot:
+        return sign * _PIVOT_BOOST * max(abs(pivot), least_pivot)
+    return pivot
 
 
 @kernel(reorder=True)

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from soccp_cli.base.arrays import Index, Indices, Matrix, Vector
+from soccp_cli.base.arrays import Indices, Matrix, Vector
 from soccp_cli.base.compiled import kernel
 from soccp_cli.base.records import record
-from soccp_cli.linalg.blas import at, gemm
-from soccp_cli.linalg.panels import STRIP, factor_panel, scale_rows
+from soccp_cli.linalg.blas import Pointer, at, gemm
+from soccp_cli.linalg.panels import STRIP, factor_panel, guarded, scale_rows
+from soccp_cli.linalg.slots import find_links, find_slots, tallest_single
 from soccp_cli.linalg.supernodes import Supernodes, analyse
 
 _BLAS_FROM = 1500  # width·height² of an update; below it the call costs more than it saves
@@ -58,20 +59,13 @@ def sparse_ldu(
     A symmetric matrix lists each pair of mirrored entries once. `signs` are those that the pivots
     must have, or 0 for either.
     """
-    size, slots, vectors = (
-        int(tree.panel_at[-1]),
-        np.empty(rows.size, np.int64),
-        np.empty((3, signs.size)),
-    )
+    size, vectors = int(tree.panel_at[-1]), np.empty((3, signs.size))
     store = np.empty(size if symmetric else 2 * size)
-    _find_slots(*tree, rows, columns, 0 if symmetric else size, slots)
-    count, largest = _link(*tree[1:6], rows[:0])
-    links = np.empty(count, np.uint32)
-    _link(*tree[1:6], links)
-    vectors[1, tree.position] = signs
-    return SparseLDU(
-        tree, symmetric, slots, links, store, vectors, np.empty((2, STRIP * largest + 1))
-    )
+    slots = find_slots(*tree, rows, columns, 0 if symmetric else size)
+    links, largest = find_links(*tree[1:])
+    vectors[1][tree.position] = signs
+    scratch = np.empty((2, STRIP * largest + 1))
+    return SparseLDU(tree, symmetric, slots, links, store, vectors, scratch)
 
 
 def is_positive_definite(n: int, rows: Indices, columns: Indices, values: Vector) -> bool:
@@ -83,78 +77,6 @@ def is_positive_definite(n: int, rows: Indices, columns: Indices, values: Vector
     return bool((factors.vectors[0] > 0.0).all())
 
 
-@kernel(inline=True)
-def _row_in_panel(
-    first: Indices,
-    below: Indices,
-    rows_at: Indices,
-    rows: Indices,
-    s: Index,
-    row: Index,
-    guess: Index,
-) -> Index:
-    """Where a row stands in the panel of s. The guess spares most searches."""
-    width, shared = first[s + 1] - first[s], at(rows, rows_at[s])
-    if row < first[s + 1]:
-        return row - first[s]
-    low: Index = 0
-    high = below[s]
-    if 0 <= guess - width < high and shared[guess - width] == row:
-        return guess
-    while high - low > 1:
-        middle = (low + high) >> 1
-        low, high = (middle, high) if shared[middle] <= row else (low, middle)
-    return width + low
-
-
-@kernel(borrows=True)
-def _find_slots(
-    position: Indices,
-    first: Indices,
-    below: Indices,
-    rows_at: Indices,
-    rows: Indices,
-    owner: Indices,
-    panel_at: Indices,
-    entry_rows: Indices,
-    entry_columns: Indices,
-    upper_at: int,
-    slots: Indices,
-) -> None:
-    place = np.int64(0)
-    for k in range(slots.size):
-        i, j = position[entry_rows[k]], position[entry_columns[k]]
-        row, column = max(i, j), min(i, j)
-        s = np.int64(owner[column])
-        place = _row_in_panel(first, below, rows_at, rows, s, row, place + 1)
-        slots[k] = panel_at[s] + (column - first[s]) * (first[s + 1] - first[s] + below[s]) + place
-        slots[k] += upper_at if i < j else 0
-
-
-@kernel(borrows=True)
-def _link(
-    first: Indices, below: Indices, rows_at: Indices, rows: Indices, owner: Indices, links: Indices
-) -> tuple[int, int]:
-    """For each supernode and each later one that it updates, where its rows stand in that one.
-
-    Returns the length of the list and the longest side of a panel. With an empty `links` it does no
-    more than that.
-    """
-    count = largest = 0
-    for s in range(below.size):
-        largest = max(largest, max(below[s], first[s + 1] - first[s]))
-        shared, target = at(rows, rows_at[s]), np.int64(-1)
-        for j in range(below[s]):
-            if owner[shared[j]] != target:
-                target, place = np.int64(owner[shared[j]]), np.int64(0)
-                for i in range(j, below[s] if links.size else j):
-                    row = np.int64(shared[i])
-                    place = _row_in_panel(first, below, rows_at, rows, target, row, place + 1)
-                    links[count + i - j] = place
-                count += below[s] - j
-    return count, largest
-
-
 @kernel(borrows=True)
 def _scatter(slots: Indices, values: Vector, store: Vector) -> None:
     entries = at(store, 0)
@@ -162,6 +84,33 @@ def _scatter(slots: Indices, values: Vector, store: Vector) -> None:
         entries[k] = 0.0
     for k in range(slots.size):
         entries[slots[k]] += values[k]
+
+
+@kernel(inline=True)
+def _scale(column: Pointer, height: int, factor: float, former: Pointer) -> None:
+    """Multiply the entries below the diagonal, and keep a copy of them as they were."""
+    for i in range(height):
+        former[i] = column[i + 1]
+        column[i + 1] *= factor
+
+
+@kernel(inline=True)
+def _update(column: Pointer, row: Pointer, height: int, places: Pointer, store: Pointer) -> None:
+    """Subtract the lower triangle of a single column's outer product."""
+    for j in range(height):
+        factor = row[j]
+        for i in range(height - j):
+            store[places[i]] -= factor * column[1 + j + i]
+        places = at(places, height - j)
+
+
+@kernel(inline=True)
+def _gathered_dot(column: Pointer, rows: Pointer, height: int, x: Pointer) -> float:
+    """The sum keeps its order, as vector gathers are slow for so few entries."""
+    total = 0.0
+    for i in range(height):
+        total += column[i] * x[rows[i]]
+    return total
 
 
 @kernel(reorder=True, borrows=True)
@@ -185,11 +134,22 @@ def _factor(
     lower, upper = at(store, 0), at(store, store.size - panel_at[-1])
     linked, DU, product = 0, at(scaled, 0), at(strip, 0)
     starts, heights, panels = at(first, 0), at(below, 0), at(panel_at, 0)
+    tallest, wanted = tallest_single(panel_at), at(signs, 0)
     for s in range(below.size):
         width, height = starts[s + 1] - starts[s], heights[s]
         stride, D, shared = width + height, at(pivots, starts[s]), at(rows, rows_at[s])
         L, U = at(lower, panels[s]), at(upper, panels[s])
-        factor_panel(L, U, symmetric, D, at(signs, starts[s]), least_pivot, width, stride, DU)
+        if width == 1 and height <= tallest:
+            D[0] = guarded(L[0], wanted[starts[s]], least_pivot)
+            if not symmetric:
+                _scale(U, height, 1.0 / D[0], at(DU, height))
+            _scale(L, height, 1.0 / D[0], DU)
+            _update(L, DU if symmetric else at(DU, height), height, at(links, linked), lower)
+            if not symmetric:
+                _update(U, DU, height, at(links, linked), upper)
+            linked += height * (height + 1) >> 1
+            continue
+        factor_panel(L, U, symmetric, D, at(wanted, starts[s]), least_pivot, width, stride, DU)
         by_blas = width > 1 and width * height * height > _BLAS_FROM
         L, U, into, links_of_s = at(L, width), at(U, width), at(lower, 0), linked
         for _ in range(1 if symmetric else 2):
@@ -241,13 +201,18 @@ def _solve(
     out: Vector,
 ) -> None:
     lower, upper = at(store, 0), at(store, store.size - panel_at[-1])
-    x, gathered = at(permuted, 0), at(scratch, 0)
+    x, gathered, lists = at(permuted, 0), at(scratch, 0), at(rows_at, 0)
     starts, heights, panels = at(first, 0), at(below, 0), at(panel_at, 0)
     for i in range(position.size):
         x[position[i]] = rhs[i] if i < rhs.size else 0.0
     for s in range(below.size):
         width, height = starts[s + 1] - starts[s], heights[s]
-        own, shared, L = at(x, starts[s]), at(rows, rows_at[s]), at(lower, panels[s])
+        own, shared, L = at(x, starts[s]), at(rows, lists[s]), at(lower, panels[s])
+        if width == 1:
+            value = own[0]
+            for i in range(height):
+                x[shared[i]] -= value * L[i + 1]
+            continue
         narrow = width < 3 or height < 12
         for i in range(0 if narrow else height):
             gathered[i] = 0.0
@@ -269,7 +234,10 @@ def _solve(
         x[i] /= pivots[i]
     for s in range(below.size - 1, -1, -1):
         width, height = starts[s + 1] - starts[s], heights[s]
-        own, shared = at(x, starts[s]), at(rows, rows_at[s])
+        own, shared = at(x, starts[s]), at(rows, lists[s])
+        if width == 1:
+            own[0] -= _gathered_dot(at(upper, panels[s] + 1), shared, height, x)
+            continue
         for i in range(height):
             gathered[i] = x[shared[i]]
         for c in range(width - 1, -1, -1):

@@ -1,18 +1,23 @@
 """The analysis of a sparse pattern: its elimination order, and the dense panels of its factor.
 
 A supernode is a run of columns that share their rows below the diagonal. Its panel holds those
-columns, one after the other, each with the diagonal block's rows and then the shared ones.
+columns, one after the other, each with the diagonal block's rows and then the shared ones. Where
+the factor is very sparse, panels cost more than they save, and each column is a supernode.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from soccp_cli.base.arrays import Indices
 from soccp_cli.base.compiled import kernel
+from soccp_cli.linalg.blas import at
 from soccp_cli.linalg.ordering import order_within
 
 _NONE = -1
+TALLEST_SINGLE = 32
+"""A supernode of one column and at most so many rows below it is factorised without a panel."""
 
 
 class Supernodes(NamedTuple):
@@ -38,102 +43,139 @@ def analyse(
     The variables come in consecutive groups of the given sizes. A group stays together, and its
     diagonal block counts as full.
     """
-    count = sizes.size
-    node = np.repeat(np.arange(count, dtype=np.int32), sizes)
-    pointers, neighbours = _node_graph(rows, columns, node, count)
+    pointers, neighbours = _node_graph(rows, columns, sizes)
     order = order_within(pointers, neighbours, sizes, max_flops)
     if order is None:
         return None
-    rank, width = _inverse(order), sizes[order].astype(np.int64)
-    parent, height = np.full(count, _NONE), np.zeros(count, np.int64)
-    _elimination_tree(pointers, neighbours, order, rank, width, parent, height)
-    if width @ np.square(height, dtype=float) > max_flops:
+    tables = np.empty((8, sizes.size), np.int64)
+    cost = _group(pointers, neighbours, sizes, order, float(max_flops), tables)
+    if cost < 0.0:
         return None
-    leader, place = np.arange(count), np.zeros(count, np.int64)
-    cost = _amalgamate(parent, width, height, leader)
-    _postorder(parent, leader, place)
-
-    moved = _inverse(place)
-    leaders = moved[leader[moved] == moved]
-    supernode = np.empty(count, np.int64)
-    supernode[leaders] = np.arange(leaders.size)
-    supernode = supernode[leader]
-    above, supernode, order = supernode[parent[leaders]], supernode[moved], order[moved]
-    rank, starts = _inverse(order), _running_sum(sizes[order])
-    first, rows_at = _running_sum(width[leaders]), _running_sum(height[leaders])
-    below, shared = np.zeros(leaders.size, np.int64), np.empty(rows_at[-1], np.uint32)
-    _collect_rows(
-        pointers, neighbours, order, rank, starts, supernode, above, rows_at, below, shared
-    )
-    widths = np.diff(first)
-    position = np.arange(node.size) + (starts[rank] - _running_sum(sizes)[:-1])[node]
-    owner = np.repeat(np.arange(leaders.size, dtype=np.int32), widths)
-    panel_at = _running_sum(widths * (widths + below))
-    return Supernodes(position, first, below, rows_at, shared, owner, panel_at), cost
-
-
-def _inverse(permutation: Indices) -> Indices:
-    inverse = np.empty(permutation.size, np.int64)
-    inverse[permutation] = np.arange(permutation.size)
-    return inverse
-
-
-def _running_sum(sizes: Indices) -> Indices:
-    sums = np.zeros(sizes.size + 1, np.int64)
-    np.cumsum(sizes, out=sums[1:])
-    return sums
+    return Supernodes(*_lay_out(pointers, neighbours, sizes, order, tables)), cost
 
 
 @kernel
-def _node_graph(
-    rows: Indices, columns: Indices, node: Indices, count: int
-) -> tuple[Indices, Indices]:
+def _group(
+    pointers: Indices,
+    neighbours: Indices,
+    sizes: Indices,
+    order: Indices,
+    max_flops: float,
+    tables: Indices,
+) -> float:
+    """Fill in the tables of the nodes. Returns the cost, or −1 beyond `max_flops`."""
+    rank, width, height, parent, leader = tables[0], tables[1], tables[2], tables[3], tables[4]
+    for i in range(order.size):
+        rank[order[i]], width[i], height[i], parent[i], leader[i] = i, sizes[order[i]], 0, _NONE, i
+    _elimination_tree(pointers, neighbours, order, rank, width, parent, height, tables[6])
+    flops = 0.0
+    for i in range(order.size):
+        flops += width[i] * float(height[i]) ** 2
+    if flops > max_flops:
+        return -1.0
+    cost = _amalgamate(parent, width, height, leader, tables[6], tables[7])
+    _postorder(parent, leader, tables[5], tables[6], tables[7])
+    return cost
+
+
+@kernel
+def _lay_out(
+    pointers: Indices, neighbours: Indices, sizes: Indices, order: Indices, tables: Indices
+) -> tuple[Indices, Indices, Indices, Indices, Indices, Indices, Indices]:
+    """The fields of `Supernodes`. A group's list of rows starts with its own, so that it also
+    serves its columns one by one."""
+    rank, width, height, leader = tables[0], tables[1], tables[2], tables[4]
+    place, moved, ends, n = tables[5], tables[6], tables[7], order.size
+    starts, dim, room = np.empty(n + 1, np.int64), 0, 0
+    for i in range(n):
+        moved[place[i]] = i
+        room += width[i] + height[i] if leader[i] == i else 0
+    for k in range(n):
+        starts[k], dim = dim, dim + sizes[order[moved[k]]]
+    starts[n] = dim
+    position, owner, done = np.empty(dim, np.int64), np.empty(dim, np.int32), 0
+    for v in range(n):
+        for j in range(sizes[v]):
+            position[done], done = starts[place[rank[v]]] + j, done + 1
+    first, panel_at = np.empty(dim + 1, np.int64), np.empty(dim + 1, np.int64)
+    below, rows_at, rows = (
+        np.empty(dim, np.int64),
+        np.empty(dim, np.int64),
+        np.empty(room, np.uint32),
+    )
+    s = used = first[0] = panel_at[0] = 0
+    for k in range(n):
+        i = moved[k]
+        if leader[i] != i:
+            continue
+        piece = (
+            1 if _single_cost(width[i], height[i]) < _panel_cost(width[i], height[i]) else width[i]
+        )
+        for c in range(0, width[i], piece):
+            for j in range(piece):
+                owner[first[s] + j], rows[used + c + j] = s, first[s] + j
+            below[s], rows_at[s] = width[i] - c - piece + height[i], used + c + piece
+            first[s + 1] = first[s] + piece
+            panel_at[s + 1], s = panel_at[s] + piece * (piece + below[s]), s + 1
+        ends[i], used = used + width[i], used + width[i] + height[i]
+    _collect_rows(pointers, neighbours, order, starts, tables, rows)
+    return position, first[: s + 1], below[:s], rows_at[:s], rows, owner, panel_at[: s + 1]
+
+
+@kernel
+def _node_graph(rows: Indices, columns: Indices, sizes: Indices) -> tuple[Indices, Indices]:
     """The symmetric graph of the groups in CSR form, without loops or repeated edges."""
+    count, dim = sizes.size, 0
+    for v in range(count):
+        dim += sizes[v]
+    node, neighbours = np.empty(dim, np.uint32), np.empty(2 * rows.size, np.uint32)
     pointers, seen = np.empty(count + 2, np.int64), np.empty(count, np.int64)
-    neighbours = np.empty(2 * rows.size, np.int32)
+    for v in range(count - 1, -1, -1):
+        for _ in range(sizes[v]):
+            node[dim - 1], dim = v, dim - 1
     for v in range(count + 2):
         pointers[v] = 0
     for sweep in range(3):  # count the edges, store them, and drop the repeats
         for v in range(count):
             seen[v] = _NONE
+        cursors = at(pointers, 2 - sweep)
         for k in range(rows.size if sweep < 2 else 0):
-            u, v = node[rows[k]], node[columns[k]]
-            if u != v and seen[v] != u:
-                seen[v] = u
+            a, b = node[rows[k]], node[columns[k]]
+            if a != b and seen[b] != a:
+                seen[b] = a
                 if sweep == 1:
-                    neighbours[pointers[u + 1]], neighbours[pointers[v + 1]] = v, u
-                pointers[u + 2 - sweep] += 1
-                pointers[v + 2 - sweep] += 1
+                    neighbours[np.uint64(cursors[a])], neighbours[np.uint64(cursors[b])] = b, a
+                cursors[a] += 1
+                cursors[b] += 1
         for v in range(count + 1 if sweep == 0 else 0):
             pointers[v + 1] += pointers[v]
-    kept = 0
+    kept, listed = 0, at(neighbours, 0)
     for u in range(count):
         begin, pointers[u] = pointers[u], kept
         for k in range(begin, pointers[u + 1]):
-            v = neighbours[k]
-            if seen[v] != u:
-                seen[v], neighbours[kept] = u, v
-                kept += 1
+            b = listed[kept] = listed[k]
+            kept, seen[b] = kept + (seen[b] != u), u
     pointers[count] = kept
     return pointers[: count + 1], neighbours[:kept]
 
 
-@kernel
+@kernel(inline=True)
 def _elimination_tree(
     pointers: Indices,
     neighbours: Indices,
     order: Indices,
     rank: Indices,
     width: Indices,
-    parent: Indices,
-    height: Indices,
+    parents: Indices,
+    heights: Indices,
+    marks: Indices,
 ) -> None:
     """Each node's parent, and the number of rows below it in the factor."""
-    seen = np.empty(order.size, np.int64)
+    parent, height, seen, listed = at(parents, 0), at(heights, 0), at(marks, 0), at(neighbours, 0)
     for i in range(order.size):
         seen[i] = i
         for k in range(pointers[order[i]], pointers[order[i] + 1]):
-            j = rank[neighbours[k]]
+            j = rank[listed[k]]
             while j < i and seen[j] != i:
                 seen[j] = i
                 height[j] += width[i]
@@ -143,29 +185,49 @@ def _elimination_tree(
 
 
 @kernel(inline=True)
-def _cost(width: int, height: int) -> float:
-    """Nanoseconds for a supernode: overhead, its scattered update, its flops and five solves."""
+def _panel_cost(width: int, height: int) -> float:
+    """Nanoseconds for a supernode: overhead, its scattered update, its flops and four solves."""
     k, b = float(width), float(height)
-    return (
-        80.0 + b * (10.0 + 0.3 * b) + k * (k * k / 3 + k * b + b * b) / 35 + 5.0 * k * (k / 2 + b)
-    )
+    flops = k * (k * k / 3 + k * b + b * b)
+    return 80.0 + 70.0 * k + b * (16.0 + 0.3 * b) + flops / 35 + 2.5 * k * (k / 2 + b)
 
 
-@kernel
-def _amalgamate(parent: Indices, width: Indices, height: Indices, leader: Indices) -> float:
+@kernel(inline=True)
+def _single_cost(width: int, height: int) -> float:
+    """The same for its columns one by one."""
+    mean = height + 0.5 * (width - 1)
+    if width - 1 + height > TALLEST_SINGLE:
+        return math.inf
+    return width * (16.0 + 8.0 * mean + 0.35 * (mean * mean + width * width / 12.0))
+
+
+@kernel(inline=True)
+def _cost(width: int, height: int) -> float:
+    return min(_panel_cost(width, height), _single_cost(width, height))
+
+
+@kernel(inline=True)
+def _amalgamate(
+    parent: Indices,
+    width: Indices,
+    height: Indices,
+    leader: Indices,
+    child: Indices,
+    sibling: Indices,
+) -> float:
     """Merge a node into its parent or a sibling where stored zeros cost less than they save.
 
     A group is known by its last node, the leader, which gets the group's width and height.
     """
     n = parent.size
-    child, sibling = np.empty(n, np.int64), np.empty(n, np.int64)
     for j in range(n):
         child[j] = _NONE
     for j in range(n):
         front, c, cousin = width[j] + height[j], child[j], _NONE
         while c != _NONE:
             alone = _cost(width[c], height[c])
-            if _cost(width[j] + width[c], height[j]) < alone + _cost(width[j], height[j]):
+            added = _panel_cost(width[j] + width[c], height[j]) - _panel_cost(width[j], height[j])
+            if added < alone or height[c] == width[j] + height[j]:
                 leader[c], width[j] = j, width[j] + width[c]
             elif 2 * height[c] > front:
                 # Siblings, such as the columns of a dense block, join while that cuts the cost
@@ -190,11 +252,12 @@ def _amalgamate(parent: Indices, width: Indices, height: Indices, leader: Indice
     return total
 
 
-@kernel
-def _postorder(parent: Indices, leader: Indices, place: Indices) -> None:
+@kernel(inline=True)
+def _postorder(
+    parent: Indices, leader: Indices, place: Indices, members: Indices, subtree: Indices
+) -> None:
     """Renumber the nodes so that each group is contiguous, and directly follows its subtree."""
     n = parent.size
-    members, subtree = np.empty(n, np.int64), np.empty(n, np.int64)
     for j in range(n):
         members[j] = subtree[j] = 0
     for j in range(n):
@@ -216,27 +279,31 @@ def _postorder(parent: Indices, leader: Indices, place: Indices) -> None:
         place[j] = members[leader[j]]
 
 
-@kernel
+@kernel(inline=True)
 def _collect_rows(
     pointers: Indices,
     neighbours: Indices,
     order: Indices,
-    rank: Indices,
     starts: Indices,
-    supernode: Indices,
-    above: Indices,
-    rows_at: Indices,
-    below: Indices,
+    tables: Indices,
     rows: Indices,
 ) -> None:
-    """Give each row to the supernodes on the paths up from its entries. Lists come out sorted."""
-    seen = np.empty(below.size, np.int64)
-    for i in range(order.size):
-        seen[supernode[i]] = i
-        for k in range(pointers[order[i]], pointers[order[i] + 1]):
-            s = supernode[rank[neighbours[k]]]
-            while s < supernode[i] and seen[s] != i:
-                for row in range(starts[i], starts[i + 1]):
-                    rows[rows_at[s] + below[s]] = row
-                    below[s] += 1
-                seen[s], s = i, above[s]
+    """Give each row to the groups on the paths up from its entries. Lists come out sorted."""
+    rank, seen, parent, leader = (
+        at(tables[0], 0),
+        at(tables[1], 0),
+        at(tables[3], 0),
+        at(tables[4], 0),
+    )
+    place, moved, ends = at(tables[5], 0), at(tables[6], 0), at(tables[7], 0)
+    listed, out = at(neighbours, 0), at(rows, 0)
+    for k in range(order.size):
+        i = moved[k]
+        seen[leader[i]] = k
+        for entry in range(pointers[order[i]], pointers[order[i] + 1]):
+            group = leader[rank[listed[entry]]]
+            while place[group] < k and seen[group] != k:
+                for row in range(starts[k], starts[k + 1]):
+                    out[ends[group]] = row
+                    ends[group] += 1
+                seen[group], group = k, leader[parent[group]]

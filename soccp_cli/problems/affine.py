@@ -1,6 +1,5 @@
 """F(z) = Mz + q, and its normalised copy."""
 
-import copy
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
@@ -17,6 +16,7 @@ from soccp_cli.base.arrays import (
     require_shape,
     require_sound_operator,
 )
+from soccp_cli.base.compiled import kernel
 from soccp_cli.base.errors import InputError, NotApplicableError
 from soccp_cli.cones.cone import Cone, norm
 from soccp_cli.linalg.csr import Csr, from_matrix
@@ -77,8 +77,14 @@ class Affine(Problem):
             cone = Cone(
                 cone.sizes, cone.free, arrays.get("lower", lower), arrays.get("upper", upper)
             )
-        other = copy.copy(self)
+        other = self.twin()
         Affine.__init__(other, M, q, cone)
+        return other
+
+    def twin(self) -> Self:
+        """A copy that shares the arrays. `copy.copy` takes several times as long."""
+        other = object.__new__(type(self))
+        other.__dict__ = self.__dict__.copy()
         return other
 
     @property
@@ -108,7 +114,7 @@ class Affine(Problem):
         return self.M if entries is None else entries
 
     def scaled(self, factor: float) -> Self:
-        other = copy.copy(self)
+        other = self.twin()
         Affine.__init__(other, self.M * factor, self.q * factor, self.cone)
         return other
 
@@ -160,11 +166,15 @@ class Normalised(Checks):
 
     def terms(self, z: Vector, F: Vector) -> Terms:
         q = self.problem.q
-        return Terms(np.maximum(self.M.magnitudes(z), np.abs(F - q)) + np.abs(q), q)
+        sizes = self.M.magnitudes(z)
+        _add_constant(F, q, sizes)
+        return Terms(sizes, q)
 
     def floors(self, z: Vector, F: Vector) -> Vector:
         """In the user's units, or in those of the normalised copy if they are smaller."""
-        return FLOOR * np.minimum(1.0, self.unit / self.d)
+        floors = np.empty(z.size)
+        _floors(self.unit, self.d, floors)
+        return floors
 
     def appearing_in(self, rows: Mask) -> Mask:
         out = np.zeros(rows.size)
@@ -186,3 +196,16 @@ class Normalised(Checks):
     def certificate(self, y: Vector) -> Vector | None:
         """y, put in the cone and to unit length, if it proves that no point is feasible."""
         return checked_ray(self.M, self.problem.q, self.problem.cone, self.d, self.unit, y)
+
+
+@kernel(borrows=True)
+def _add_constant(F: Vector, q: Vector, sizes: Vector) -> None:
+    """From |M||z|, or a lower bound on it, to the terms of F."""
+    for i in range(q.size):
+        sizes[i] = max(sizes[i], abs(F[i] - q[i])) + abs(q[i])
+
+
+@kernel(borrows=True)
+def _floors(unit: float, d: Vector, out: Vector) -> None:
+    for i in range(d.size):
+        out[i] = FLOOR * min(1.0, unit / d[i])

@@ -32,6 +32,8 @@ def checked_ray(
     M: Operator, q: Vector, cone: Cone, d: Vector, unit: float, y: Vector
 ) -> Vector | None:
     """y in the cone and at unit length, if it passes. (dMd, dq/unit) is the normalised copy."""
+    if not np.count_nonzero(y):
+        return None
     y = cone.project(y / np.abs(y).max())
     if not q @ y < 0.0:
         return None

@@ -47,6 +47,9 @@ class Compact(NamedTuple):
         """That of M."""
         return self.M.pointers.size - 1
 
+    def with_q(self, q: Vector) -> "Compact":
+        return Compact(self.M, self.bounds, q, *self[3:])
+
     def product(self, z: Vector) -> Vector:
         out = np.empty(z.size)
         self.M.apply(z, out)
@@ -56,7 +59,10 @@ class Compact(NamedTuple):
 
 def sorted_cone(free: int, sizes: Indices, dim: int) -> tuple[Cone, Indices]:
     """The cone with these blocks and then half-lines up to `dim`, and the blocks' offsets."""
-    all_sizes = np.ones(sizes.size + dim - free - int(sizes.sum()), np.int64)
+    all_sizes = np.empty(
+        sizes.size + dim - free - (int(sizes.sum()) if sizes.size else 0), np.int64
+    )
+    all_sizes.fill(1)
     all_sizes[: sizes.size] = sizes
     cone = Cone.of(all_sizes, free)
     return cone, cone.offsets[: sizes.size + 1]
@@ -68,12 +74,14 @@ def selection(M: Csr, kept: Indices, factors: Vector) -> Csr:
     The columns of a row keep their former order.
     """
     out = csr.allocate(kept.size, M.values.size + 1)
-    _select(M, kept, factors, np.full(M.pointers.size - 1, kept.size, np.uint32), out)
+    _select(M, kept, factors, np.empty(M.pointers.size - 1, np.uint32), out)
     return csr.trimmed(out)
 
 
 @kernel(borrows=True)
 def _select(M: Csr, kept: Indices, factors: Vector, place: Indices, out: Csr) -> None:
+    for i in range(place.size):
+        place[i] = kept.size
     for i in range(kept.size):
         place[kept[i]] = i
     count = out.pointers[0] = 0

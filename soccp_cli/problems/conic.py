@@ -5,13 +5,12 @@
 It is the `Program` with free x and the rows (−A, −b). A half-line with an infinite b is left out.
 """
 
-import copy
 from collections.abc import Mapping
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from soccp_cli.base.arrays import Indices, Vector, as_count, as_sizes, as_vector
+from soccp_cli.base.arrays import Indices, Vector, as_count, as_sizes, as_vector, is_surely_finite
 from soccp_cli.base.errors import InputError
 from soccp_cli.cones.cone import Cone, norm
 from soccp_cli.linalg import csr
@@ -47,7 +46,8 @@ class Conic(Program):
         self.kept = _finite_rows(data)
         if self.kept is not None:
             A, b = csr.from_matrix(csr.to_scipy(A, c.size)[self.kept]), b[self.kept]
-        sizes = np.ones(nonneg - (data.b.size - b.size) + soc.size, np.int64)
+        sizes = np.empty(nonneg - (data.b.size - b.size) + soc.size, np.int64)
+        sizes.fill(1)
         sizes[sizes.size - soc.size :] = soc
         free, rows = Cone.of(soc[:0], c.size), Cone.of(sizes, zero)
         super().__init__(c, Csr(A.pointers, A.columns, -A.values), -b, free, rows, P, constant)
@@ -59,8 +59,9 @@ class Conic(Program):
         """The program on clean copies of a user's data."""
         c, b = as_costs(c), as_vector(b, "b", finite=False)
         zero, nonneg = as_count(zero, "zero"), as_count(nonneg, "nonneg")
-        soc = np.empty(0) if isinstance(soc, tuple | list) and not soc else as_sizes(soc, "soc")
-        if (rows := zero + nonneg + int(soc.sum())) != b.size:
+        is_none = not soc if isinstance(soc, tuple | list) else getattr(soc, "shape", None) == (0,)
+        soc = np.empty(0) if is_none else as_sizes(soc, "soc")
+        if (rows := zero + nonneg + (0 if is_none else int(soc.sum()))) != b.size:
             raise InputError(f"zero, nonneg and soc add up to {rows}, but b has {b.size} entries")
         A, dense_A = read_rows(A, b.size, c.size)
         patterns, remark = {"A": None if dense_A is not None else Pattern(*A[:2])}, ""
@@ -79,7 +80,7 @@ class Conic(Program):
 
     def updated(self, arrays: Mapping[str, Any]) -> Self:
         require_names(arrays, ("c", "A", "b", "P", "constant"))
-        c, A, b, P, *_, constant = self.data
+        c, A, b, P, zero, nonneg, soc, constant = self.data
         remark = self.remark
         if "c" in arrays:
             c = as_vector(arrays["c"], "c", c.size)
@@ -95,7 +96,7 @@ class Conic(Program):
             P = rows_within_pattern(arrays["P"], "P", (c.size, c.size), self._patterns["P"])
             P = whole_symmetric(P)
             remark = convexity_remark(P)
-        other, data = copy.copy(self), self.data._replace(c=c, A=A, b=b, P=P, constant=constant)
+        other, data = self.twin(), ConicData(c, A, b, P, zero, nonneg, soc, constant)
         kept = _finite_rows(data)
         same_rows = kept is self.kept or np.array_equal(kept, self.kept)  # type: ignore[arg-type]
         if A is self.data.A and P is self.data.P and same_rows:
@@ -144,8 +145,7 @@ def _number(constant: Any) -> float:
 def _finite_rows(data: ConicData) -> Indices | None:
     """The rows with a finite b, or None if that is all of them."""
     b = data.b
-    finite = np.isfinite(b)
-    if finite.all():
+    if is_surely_finite(b) or (finite := np.isfinite(b)).all():
         return None
     allowed, lines = finite.copy(), slice(data.zero, data.zero + data.nonneg)
     allowed[lines] |= b[lines] == np.inf

@@ -44,7 +44,7 @@ class Presolve(Reduction[Compact]):
         self._kept, self._factors, reduced_q = layout[0, :dim], values[0, :dim], values[1, :dim]
         self._outcome = counts[1:], layout.tobytes(), self._factors.tobytes()
         if earlier is not None and earlier._M is M and earlier._outcome == self._outcome:
-            self.problem = earlier.problem._replace(q=reduced_q)
+            self.problem = earlier.problem.with_q(reduced_q)
             return
         bounds = Bounds(layout[1, order:dim].astype(np.uint32), values[2, order:dim])
         inner = selection(M, self._kept[:order], self._factors[:order])
@@ -64,9 +64,8 @@ class Presolve(Reduction[Compact]):
         return self._restored(y, 0.0)
 
     def _restored(self, z: Vector, weight: float) -> Vector:
-        out = weight * self._ledger.numbers[FIXED]
-        out[self._kept] = self._factors * z
-        rules.undo(self._M, self._q, weight, self._ledger, self._steps, out)
+        out, ledger = np.empty(self._q.size), self._ledger
+        _back(*self._M, self._q, *ledger, self._steps, self._kept, weight, z, out)
         return out
 
 
@@ -117,6 +116,28 @@ def _reduce(
             layout[1, k] = place[partners[i]]
             values[2, k] = numbers[FACTOR, i] * numbers[SLOPE, i] * numbers[FACTOR, partners[i]]
     return steps, free, blocks, order, count
+
+
+@kernel(borrows=True)
+def _back(
+    pointers: Indices,
+    columns: Indices,
+    values: Vector,
+    q: Vector,
+    links: Indices,
+    steps: Indices,
+    numbers: Vector,
+    count: int,
+    kept: Indices,
+    weight: float,
+    z: Vector,
+    out: Vector,
+) -> None:
+    for i in range(out.size):
+        out[i] = weight * numbers[FIXED, i]
+    for k in range(kept.size):
+        out[kept[k]] = numbers[FACTOR, kept[k]] * z[k]
+    rules.undo(Csr(pointers, columns, values), q, weight, Ledger(links, steps, numbers), count, out)
 
 
 @kernel(borrows=True)

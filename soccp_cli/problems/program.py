@@ -6,7 +6,6 @@ The multipliers y lie in K_y, whose free variables belong to the equality rows. 
 x and y, their free parts first, and F holds s = Px + c − A'y and Ax − b in the same places.
 """
 
-import copy
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, Self
@@ -67,6 +66,7 @@ class Program(Affine):
             self.A, A = A, csr.from_matrix(A)
         n, self._A, self._P = self.variables.dim, A, P
         P = P or Csr(np.zeros(n + 1, np.uint32), A.columns[:0], A.values[:0])
+        self._quadratic = P
         M = csr.allocate(self.cone.dim, 2 * A.values.size + P.values.size + 1)
         _assemble(A, csr.transposed(A, n), P, self.rows.free, M)
         self.entries = csr.trimmed(M)
@@ -90,7 +90,7 @@ class Program(Affine):
         return program
 
     def with_vectors(self, c: Vector, b: Vector) -> Self:
-        other = copy.copy(self)
+        other = self.twin()
         other._set_vectors(c, b)
         return other
 
@@ -153,7 +153,7 @@ class Program(Affine):
         return z
 
     def scaled(self, factor: float) -> Self:
-        other, A, P = copy.copy(self), self._A, self._P
+        other, A, P = self.twin(), self._A, self._P
         P = P and P._replace(values=factor * P.values)
         other._set_matrices(A._replace(values=factor * A.values), P)
         other._set_vectors(factor * self.c, factor * self.b)
@@ -169,12 +169,7 @@ class Program(Affine):
 
     def objectives(self, z: Vector) -> tuple[float, float]:
         """The primal objective and the dual one."""
-        x, half = z[self.x_at], 0.0
-        if self._P is not None:
-            Px = np.empty(x.size)
-            csr.csr_product(*self._P, x, Px)
-            half = 0.5 * dot(x, Px)
-        primal, dual = dot(self.c, x) + half, dot(self.b, z[self.y_at]) - half
+        primal, dual = _objectives(*self._quadratic, self.x_at.start, self.q, z)
         return primal + self.constant, dual + self.constant
 
     def present_ray(self, ray: Vector, unbounded: bool) -> Proof:
@@ -234,10 +229,12 @@ class _ProgramChecks(Normalised):
         Their difference is no larger but for rounding, which would make them worthless too.
         """
         primal, dual = self.problem.objectives(z)
-        allowed = ROW_SLACK * (abs(primal) + abs(dual)) + min(ROW_SLACK, FLOOR * errors.weight)
+        allowed = ROW_SLACK * 0.5 * (abs(primal) + abs(dual)) + min(
+            ROW_SLACK, FLOOR * errors.weight
+        )
         allowed = min(errors.allowed_gap, tol * allowed)
         gap = max(errors.gap, abs(primal - dual))
-        return super().gap_failure(z, errors._replace(gap=gap, allowed_gap=allowed), tol)
+        return Failure("the gap", gap, allowed) if gap > allowed else None
 
     def parts(self) -> list[Mask]:
         return [self.problem.signs > 0.0, self.problem.signs < 0.0]
@@ -245,10 +242,25 @@ class _ProgramChecks(Normalised):
     def proof(self, y: Vector) -> Proof | None:
         program = self.problem
         for unbounded in (False, True):
-            ray = self.certificate(y * ((program.signs > 0.0) == unbounded))
+            ray = self.certificate(y * (program.signs > 0.0 if unbounded else program.signs < 0.0))
             if ray is not None:
                 return program.present_ray(ray, unbounded)
         return None
+
+
+@kernel(reorder=True, borrows=True)
+def _objectives(
+    pointers: Indices, columns: Indices, values: Vector, equal: int, q: Vector, z: Vector
+) -> tuple[float, float]:
+    """From the rows of P. x stands in z after the first `equal` multipliers."""
+    end = equal + pointers.size - 1
+    x, half = z[equal:end], 0.0
+    for row in range(x.size):
+        total = 0.0
+        for k in range(pointers[row], pointers[row + 1]):
+            total += values[k] * x[columns[k]]
+        half += 0.5 * total * x[row]
+    return dot(q[equal:end], x) + half, -dot(q[:equal], z[:equal]) - dot(q[end:], z[end:]) - half
 
 
 @kernel(borrows=True)

@@ -15,6 +15,7 @@ from soccp_cli.linalg.equilibration import (
     equilibrate,
     ruiz,
     start_from_curvature,
+    trade,
 )
 from soccp_cli.problems.compact import Bounds, Compact, selection, sorted_cone
 from soccp_cli.problems.reduction import Reduction
@@ -42,13 +43,13 @@ class Scaling(Reduction[Compact]):
             M, bounds = earlier.problem.M, earlier.problem.bounds
         else:
             self._d, self._curvature = _equilibrated(given, start, scratch)
-            if given.is_program:
+            if given.is_program and given.signs is not None:
                 factor = self._imbalance(given, scratch)
-                self._d *= np.where(given.signs > 0.0, factor, 1.0 / factor)  # type: ignore[operator]
+                trade(given.signs, factor, self._d, self._d)
                 self._curvature *= factor * factor
             M = selection(given.M, np.arange(given.order), self._d)
             bounds = Bounds(given.bounds.at, np.sign(given.bounds.slopes))
-        q, self.units = np.empty((2, scratch.size))
+        q, self.units = np.empty(scratch.size), scratch
         """Of z."""
         _normalise(given.cone.offsets, self._d, given.q, q, self.units)
         self.problem = Compact(M, bounds, q, *given[3:])
@@ -83,8 +84,14 @@ def _equilibrated(given: Compact, start: Vector | None, scratch: Vector) -> tupl
         M = csr.to_scipy(selection(given.M, np.arange(n), d), n)
         M.sort_indices()
         d[:n] *= equilibrate(M, sorted_cone(given.cone.free, np.diff(given.curved), n)[0])
-    d[n:] = 1.0 / np.abs(given.bounds.slopes * d[given.bounds.at])
+    _fit_bounds(*given.bounds, d)
     return d, curvature
+
+
+@kernel(borrows=True)
+def _fit_bounds(at: Indices, slopes: Vector, d: Vector) -> None:
+    for k in range(at.size):
+        d[d.size - at.size + k] = 1.0 / abs(slopes[k] * d[at[k]])
 
 
 @kernel(borrows=True)

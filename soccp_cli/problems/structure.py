@@ -36,8 +36,10 @@ def structure_of(M: Csr, cone: Cone, signs: Vector | None) -> Structure:
             signs = found if np.array_equal(cone.largest(found + 1.0), found + 1.0) else None
     else:
         _find_skew(M, signs, skew)
-    _find_twins(M, skew, np.full(4 * n + 1, -1, np.int64), twins)
-    return Structure(M, signs, skew, signs is not None and signs.min() < 0.0, twins)
+    _find_twins(M, skew, np.empty(4 * n + 1, np.int64), twins)
+    return Structure(
+        M, signs, skew, signs is not None and bool(np.count_nonzero(signs < 0.0)), twins
+    )
 
 
 @kernel(borrows=True)
@@ -84,6 +86,8 @@ def _compare_with_transpose(M: Csr, Mt: Csr, skew: Mask, signs: Vector, queue: I
 @kernel(borrows=True)
 def _find_twins(M: Csr, skew: Mask, table: Indices, twins: Indices) -> None:
     """By open hashing on a row's length, its end columns and the ratio of its end entries."""
+    for slot in range(table.size):
+        table[slot] = -1
     for row in range(twins.size):
         twins[row] = -1
         begin, end = signed(M.pointers[row]), signed(M.pointers[row + 1])

@@ -26,12 +26,13 @@ from soccp_cli.linalg.vectors import add, assign, combine, times
 
 TO_BOUNDARY = 0.99
 """The share of the way to the boundary that a step may go."""
+_NEAREST_TO_BOUNDARY = 0.9999  # the same, where the predictor all but closes the gap
 _LOOSE = 100.0  # the predictor only sets the correctors' targets, so it may be this much less exact
 _PER_TAU = 2  # the slot of the step that dτ multiplies. The other two take turns.
 
 _State = scalars(
     mu=float, gap=float, kappa=float, stiffness=float, count=int, correctors=int, chosen=int,
-    longest=float, d_tau=float, d_kappa=float,
+    enough=float, reach=float, longest=float, d_tau=float, d_kappa=float,
 )  # fmt: skip
 
 
@@ -70,7 +71,7 @@ class Directions(NamedTuple):
         """Choose Mehrotra's step at a point with F − w = `residual`.
 
         The corrector is repeated while the step does not shrink, since the natural residual depends
-        on all of z∘w, and the gap only on its heads.
+        on all of z∘w, and the gap only on its heads. A step longer than `enough` ends that.
         """
         state, (_, _, lam, dets, _, total, _) = self.state, self.vectors
         sigma, state.chosen, state.d_tau, state.d_kappa = 0.0, 1, 0.0, 0.0
@@ -95,7 +96,13 @@ class Directions(NamedTuple):
                 break
             state.chosen, state.longest, state.d_tau, state.d_kappa = slot, longest, d_tau, d_kappa
             if turn == 0:
-                sigma = min(max(self.centrality(min(1.0, longest))[0] / state.mu, 0.0), 1.0) ** 3
+                left = min(max(self.centrality(min(1.0, longest))[0] / state.mu, 0.0), 1.0)
+                sigma, state.reach = (
+                    left**3,
+                    min(max(1.0 - left, TO_BOUNDARY), _NEAREST_TO_BOUNDARY),
+                )
+            elif longest > state.enough:
+                break
 
     def centrality(self, length: float) -> tuple[float, float]:
         """The mean gap after a part of the chosen step, and the least of any cone."""
@@ -161,9 +168,11 @@ class Directions(NamedTuple):
         return d_tau, last - state.kappa * d_tau
 
 
-def new_directions(system: System, count: int, correctors: int) -> Directions:
+def new_directions(
+    system: System, count: int, correctors: int, enough: float = math.inf
+) -> Directions:
     """For a cone of `count` blocks."""
-    dim, state = system.vectors.shape[1], _State(count=count, correctors=correctors)
+    dim, state = system.vectors.shape[1], _State(count=count, correctors=correctors, enough=enough)
     return Directions(system, np.zeros((7, dim)), np.empty((3, 4, dim)), np.empty((3, dim)), state)
 
 

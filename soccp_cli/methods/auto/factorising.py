@@ -9,9 +9,8 @@ from soccp_cli.base.arrays import Mask, Vector
 from soccp_cli.driver.empty_rows import certificate_from
 from soccp_cli.driver.run import Run
 from soccp_cli.driver.solver import Candidate, Iterate
-from soccp_cli.methods.auto import interior
+from soccp_cli.methods.auto import events, interior
 from soccp_cli.methods.auto.interior import COLD, GO_ON, WARM, Limits, Path
-from soccp_cli.methods.auto.polish import polish
 from soccp_cli.methods.auto.rays import sharpen_by_newton
 from soccp_cli.methods.auto.reduced import Reduced, WrongGuessError
 from soccp_cli.methods.auto.setup import Setup, Strategy
@@ -19,6 +18,7 @@ from soccp_cli.problems.compact import Compact
 from soccp_cli.problems.loose_rows import LooseRows
 from soccp_cli.problems.reduction import Chain
 
+_STRATEGIES = tuple(Strategy)
 _GUESSES = 4  # at the loose rows, under one scaling
 _FIRST_WEIGHT = 1e-6  # of Newton's proximal term, from a point that is nearly a solution
 # The residual below which Newton's method may try to finish a slow path, and its fall before the
@@ -30,7 +30,8 @@ _PATIENCE_MEANWHILE, _PATIENCE_AT_THE_END = 3, 25
 _CLEARLY_UNSOLVED = 2.0  # times the tolerance: a residual that is worth a search for a certificate
 _PROGRESS = 0.5  # plain equations are solved again while a solve leaves less of the residual
 _SOLVE_ERROR = 0.01  # of the target: what such a solve may leave
-_BETWEEN_PAUSES = 2e7  # nanoseconds of factorisations, after which the driver looks at its limits
+# From the solution of a like problem, a few Newton steps often do. z = 0 has a residual of 1.
+_WARM_BELOW, _WARM_WEIGHT = 0.5, 1e-9
 
 
 def factorise(
@@ -39,7 +40,7 @@ def factorise(
     """Try each strategy in turn, and return the last workspace. `first` is the usual reduction."""
     binding: Mask | None = None
     space, reductions = None, first
-    for strategy in Strategy:
+    for strategy in _STRATEGIES:
         point = start
         if strategy is Strategy.ROTATED and space is not None:
             point = space.reductions.back(space.z)
@@ -51,9 +52,9 @@ def factorise(
                     yield from _nothing_left(run, reductions)
                     break
                 cost = setup.cost(reductions.problem, pivoting=strategy is Strategy.WHOLE)
-                path = setup.path(reductions.problem)
-                space = Reduced(run, reductions, path.directions.system)
-                yield from solve_reduced(space, path, start, cost)
+                path, newton = setup.methods(reductions.problem)
+                space = Reduced(run, reductions, newton, cost)
+                yield from solve_reduced(space, path, start)
                 space.require_loose_rows_hold(space.z)
                 break
             except WrongGuessError as wrong:
@@ -72,10 +73,9 @@ def _nothing_left(run: Run, reductions: Chain[Compact]) -> Iterator[Iterate]:
     yield Candidate(reductions.back(z))
 
 
-def solve_reduced(
-    space: Reduced, path: Path, start: Vector | None, cost: float
-) -> Iterator[Iterate]:
-    """A path from the start if that beats zero, a path from a cold start, then Newton's method."""
+def solve_reduced(space: Reduced, path: Path, start: Vector | None) -> Iterator[Iterate]:
+    """Newton's method and a path from the start, if that beats zero; then a path from a cold start,
+    and Newton's method again."""
     problem, zero = space.problem, space.z
     space.remember(zero, space.F)
     if start is not None:
@@ -91,10 +91,13 @@ def solve_reduced(
         yield from _solve_equations(space)
     else:
         if space.z is not zero:
-            yield from follow(space, path, WARM, cost)
-        yield from follow(space, path, COLD, cost)
+            if space.residual < _WARM_BELOW:
+                space.system.restart()
+                yield from space.polish(_WARM_WEIGHT, _PATIENCE_MEANWHILE)
+            yield from follow(space, path, WARM)
+        yield from follow(space, path, COLD)
     space.system.restart()
-    yield from polish(space, _FIRST_WEIGHT, _PATIENCE_AT_THE_END)
+    yield from space.polish(_FIRST_WEIGHT, _PATIENCE_AT_THE_END)
     if space.residual > _CLEARLY_UNSOLVED * space.run.tol:
         # The least violation of inconsistent rows is a proof.
         yield from sharpen_by_newton(space, space.cone.project(-space.F), _PATIENCE_MEANWHILE)
@@ -125,32 +128,29 @@ def _solve_equations(space: Reduced) -> Iterator[Iterate]:
     yield from sharpen_by_newton(space, -space.F, _PATIENCE_MEANWHILE)
 
 
-def follow(space: Reduced, path: Path, start: int, cost: float) -> Iterator[Iterate]:
+def follow(space: Reduced, path: Path, start: int) -> Iterator[Iterate]:
     """The path's iterates. Now and then Newton's method tries to finish what it has begun.
 
     Without strict complementarity the path's residual falls only like √μ, and rounding can stop it
     short of the target.
     """
     run, (q, z, _, F, _, _, _, best, at_best) = space.run, path.vectors
-    ray_below, newton_below, event = _RAY_BELOW, _NEWTON_BELOW, interior.PAUSED
-    at_once = 1 if run.watched else 1 + int(_BETWEEN_PAUSES / (1.0 + cost))
+    ray_below, newton_below, event = _RAY_BELOW, _NEWTON_BELOW, events.PAUSED
     q[:], best[:], at_best[:], path.state["best"] = space.q, space.z, space.F, space.residual
-    while event != interior.STUCK:
+    while event != events.STUCK:
         run.enter("interior-point")
-        limits = Limits(
-            min(at_once, run.max_iterations - run.iterations), space.target, newton_below, ray_below
-        )
+        limits = Limits(space.steps_at_once, space.target, newton_below, ray_below)
         (event, steps, residual, ray_error), start = interior.follow(path, start, limits), GO_ON
-        if event == interior.ACCURATE:
+        if event == events.ACCURATE:
             yield from space.offer(z, F, residual, steps)
         if path.state["best"] < space.residual:
-            space.remember(best.copy(), at_best.copy())
-        if event != interior.ACCURATE and steps:
+            space.z, space.F, space.residual = best.copy(), at_best.copy(), path.state["best"]
+        if event != events.ACCURATE and steps:
             yield from space.offer(z if run.watched else space.z, F, math.inf, steps)
-        if event == interior.SLOW_NEAR_SOLUTION:
-            yield from polish(space, _FIRST_WEIGHT, patience=1)
+        if event == events.SLOW_NEAR_SOLUTION:
+            yield from space.polish(_FIRST_WEIGHT, patience=1)
             newton_below = _NEWTON_AGAIN * residual
-        elif event == interior.ON_A_RAY:
+        elif event == events.ON_A_RAY:
             yield from sharpen_by_newton(space, z, _PATIENCE_MEANWHILE)
             ray_below = _RAY_AGAIN * ray_error
     if ray_error < _LAST_RAY_BELOW:

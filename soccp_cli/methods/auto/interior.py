@@ -13,27 +13,43 @@ from soccp_cli.base.arrays import Matrix, Vector
 from soccp_cli.base.compiled import kernel
 from soccp_cli.base.records import record, scalars
 from soccp_cli.cones import nesterov_todd as nt
-from soccp_cli.cones.cone import dot, natural_residual
+from soccp_cli.cones.cone import dot
 from soccp_cli.kkt.factorisations import SparseFactors
 from soccp_cli.kkt.system import System
 from soccp_cli.linalg.vectors import add, assign, combine
-from soccp_cli.methods.auto.directions import TO_BOUNDARY, Directions, new_directions
+from soccp_cli.methods.auto.directions import Directions, new_directions
+from soccp_cli.methods.auto.events import (
+    ACCURATE,
+    ON_A_RAY,
+    PAUSED,
+    SLOW_NEAR_SOLUTION,
+    STUCK,
+    ray_error,
+    residual_norm,
+)
 
-PAUSED, ACCURATE, SLOW_NEAR_SOLUTION, ON_A_RAY, STUCK = range(5)
-"""Why `follow` returns."""
 GO_ON, COLD, WARM = range(3)
-"""Where it begins."""
+"""Where `follow` begins."""
 
 _LEAST_SHARE = 0.05  # of the mean gap, that a step must leave to every cone
 _BACK_OFF, _MAX_BACK_OFFS = 0.9, 30
 _SOLVE_ERROR = 0.3  # allowed to a linear solve, as a share of the point's own error
 _COLD_GAP = 8.0  # the first gap, in squares of the least-squares point
+_FIT_ERROR = 0.1  # allowed to that point, where z = 0 misses by 1
+_CORRECTORS = 3
+# A step that is not worth another corrector, if a factorisation costs few solves. Cones of size 2
+# or more always get one, as it also centres their tails.
+_LONG_ENOUGH = 0.8
 # The homogeneous model takes over when a step leaves this share of F − w, unless that is already
 # small, and until it has fallen by the last factor.
 _SLOW, _NEARLY_FEASIBLE, _RECOVERED = 0.7, 1e-6, 0.1
-_FREE = 1.0
 _GAIN = 0.9  # a step that leaves more than this of both the residual and the gap is idle
-_PATIENCE, _MAX_STEPS = 4, 150
+# Idle steps that end the path: few near a solution, where rounding is to blame and Newton's method
+# can finish, and more far from one.
+_PATIENCE, _PATIENCE_FAR, _FAR = 4, 10, 1e-4
+_MAX_STEPS = 150
+# The path keeps a ray to itself while each step leaves this share of its error, down to that error.
+_RAY_GAIN, _SHARP_RAY = 0.2, 1e-10
 _ESCAPING = 1.5  # a growth of z that shows it to be running off, which is progress too
 _GAP_AT_ROUNDING = 1e-15
 _GAP_NEAR_ROUNDING, _SETBACK = 1e-12, 10.0  # below that gap, this rise of the residual is the end
@@ -68,20 +84,19 @@ class Path(NamedTuple):
         if start != GO_ON and not self._begin(start):
             event = STUCK
         while event == PAUSED and taken < limits.steps:
-            if (
-                state.idle >= _PATIENCE
-                or state.steps >= _MAX_STEPS
-                or not self._advance(limits.residual)
-            ):
+            is_idle = state.idle >= (_PATIENCE_FAR if state.best > _FAR else _PATIENCE)
+            if is_idle or state.steps >= _MAX_STEPS or not self._advance(limits.residual):
                 event = STUCK
                 break
             taken += 1
+            former_ray = state.ray_error
             self._review()
+            is_sharpening = _SHARP_RAY < state.ray_error < _RAY_GAIN * former_ray
             in_two_steps = state.residual * min(state.residual / state.former, 1.0) ** 2
             state.former = state.residual or state.former
             if state.residual <= limits.residual:
                 event = ACCURATE
-            elif state.ray_error < limits.ray_error:
+            elif state.ray_error < limits.ray_error and not is_sharpening:
                 event = ON_A_RAY
             elif state.residual < limits.slow_residual and in_two_steps > limits.residual:
                 event = SLOW_NEAR_SOLUTION
@@ -99,11 +114,11 @@ class Path(NamedTuple):
             if not system.refactor(0.0):
                 return False
             assign(z, -1.0, q)
-            system.solve_within(z, math.inf, self.directions.found)
+            system.solve_within(z, _FIT_ERROR, self.directions.found)
             fit = self.directions.found[0]
             mu = max(
                 _COLD_GAP * dot(fit[free:], fit[free:]) / count,
-                (1.0 + _FREE * dot(fit, fit)) / q.size,
+                (1.0 + dot(fit, fit)) / q.size,
             )
             assign(v, 0.0, q)
             assign(v[:free], 1.0, fit)
@@ -130,7 +145,8 @@ class Path(NamedTuple):
         if not directions.move_to(z, w, state.kappa, state.factorised):
             return False
         directions.find(residual, tolerance)
-        length, mu, least = min(1.0, TO_BOUNDARY * directions.state.longest) / _BACK_OFF, 0.0, 0.0
+        mu = least = 0.0
+        length = min(1.0, directions.state.reach * directions.state.longest) / _BACK_OFF
         for _ in range(_MAX_BACK_OFFS):
             length *= _BACK_OFF
             mu, least = directions.centrality(length)
@@ -156,6 +172,7 @@ class Path(NamedTuple):
         q, z, w, F, residual, _, _, _, _ = self.vectors
         self.directions.system.apply(z, F)
         add(F, 1.0, q)
+        self.directions.system.tilt_towards(z)
         combine(residual, F, -1.0, w)
         self.state.infeasibility = math.sqrt(dot(residual, residual))
 
@@ -163,26 +180,19 @@ class Path(NamedTuple):
         """Measure the new point, keep it if it is the best, and count idle steps."""
         state, (q, z, _, F, _, error, Mz, best, at_best) = self.state, self.vectors
         offsets, length = self.directions.system.offsets, math.sqrt(dot(z, z))
-        natural_residual(offsets, z, F, error)
-        state.residual, state.ray_error, state.steps = (
-            math.sqrt(dot(error, error)),
-            math.inf,
-            state.steps + 1,
-        )
+        state.residual, state.ray_error = residual_norm(offsets, z, F, error), math.inf
+        state.steps += 1
         if state.residual < state.best:
             state.best = state.residual
             assign(best, 1.0, z)
             assign(at_best, 1.0, F)
-        violation = -dot(q, z)
-        if violation > 1.0:  # a certificate solves the problem with q = 0, and has q'z < 0
+        if -dot(q, z) > 1.0:
             combine(Mz, F, -1.0, q)
-            natural_residual(offsets, z, Mz, error)
-            size = math.sqrt(dot(error, error))
-            state.ray_error = size / length if size < violation else math.inf
+            state.ray_error = ray_error(offsets, q, z, Mz, error)
         if length > _ESCAPING * state.farthest:
             state.record, state.least_mu, state.farthest = math.inf, math.inf, length
         if state.residual > _SETBACK * state.record and state.mu < _GAP_NEAR_ROUNDING:
-            state.idle = _PATIENCE
+            state.idle = _PATIENCE_FAR
         elif (
             state.residual < _GAIN * state.record
             or _GAP_AT_ROUNDING < state.mu < _GAIN * state.least_mu
@@ -196,9 +206,10 @@ class Path(NamedTuple):
             state.idle += 1
 
 
-def new_path(system: System, count: int, correctors: int) -> Path:
+def new_path(system: System, count: int, *, cheap_factors: bool) -> Path:
     """For a cone of `count` blocks. The caller fills in q and the best point."""
-    directions = new_directions(system, count, correctors)
+    enough = _LONG_ENOUGH if cheap_factors and system.offsets.size == 1 else math.inf
+    directions = new_directions(system, count, _CORRECTORS, enough)
     return Path(directions, np.empty((9, system.vectors.shape[1])), _State())
 
 

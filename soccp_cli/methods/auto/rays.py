@@ -4,28 +4,43 @@ For a monotone M, a y with q'y < 0 is a certificate exactly if it solves the pro
 So the methods that find solutions also sharpen certificates.
 """
 
+import math
 from collections.abc import Callable, Iterator
+
+import numpy as np
 
 from soccp_cli.base.arrays import Vector
 from soccp_cli.cones.cone import dot, norm
 from soccp_cli.driver.solver import Iterate
 from soccp_cli.methods.auto import products
-from soccp_cli.methods.auto.polish import polish
-from soccp_cli.methods.auto.reduced import Rays, Reduced
+from soccp_cli.methods.auto.reduced import Reduced
 from soccp_cli.methods.auto.workspace import AffineWorkspace, BestPoint
 
 _FIRST_WEIGHT = 1e-4  # of Newton's proximal term
 _TELLING = 1e3  # a ray whose q'y is this many times its error suggests infeasibility
 _SHARP, _AT_ROUNDING = 1e-13, 1e-16  # errors of a ray of unit length
+_WORTH_A_CHECK, _CHECK_AGAIN = 1e-10, 0.1  # such an error, and its fall after a check that fails
 
 
 def sharpen_by_newton(space: Reduced, direction: Vector, patience: int) -> Iterator[Iterate]:
     """End the solve if Newton's method turns the direction into a certificate."""
     if not dot(space.q, direction) < 0.0:
         return
-    space.try_certificate(direction)
-    rays = Rays(space, direction / norm(direction), _SHARP)
-    yield from _sharpen(space, rays, polish(rays, _FIRST_WEIGHT, patience))
+    rays = BestPoint(space.run, space.cone, np.zeros(direction.size), _WORTH_A_CHECK)
+    y = direction / norm(direction)
+    rays.remember(y, space.product(y))
+    space.try_certificate(y)
+    for _, steps in space.newton_events(rays, _FIRST_WEIGHT, patience):
+        checked = rays.z
+        space.keep_newtons_best(rays)
+        space.run.iterations += steps
+        if rays.z is not checked:
+            space.try_certificate(rays.z)
+        yield from space.offer(space.z, space.F, math.inf, 0)
+        if _is_spent(space, rays):
+            break
+        rays.target = min(rays.target, _CHECK_AGAIN * rays.residual)
+    _note_suspicion(space, rays)
     if dot(space.q, rays.z) < 0.0:
         space.require_loose_rows_hold(rays.z, as_ray=True)
 
@@ -40,16 +55,17 @@ def sharpen_by_products(
     rays, y = AffineWorkspace(space.run, without_q=True), direction / norm(direction)
     rays.target = _SHARP
     rays.remember(y, rays.product(y))
-    for iterate in _sharpen(space, rays, products.follow(rays, method(rays), lambda _: False)):
+    for iterate in products.follow(rays, method(rays), lambda _: False):
         yield space.iterate(space.z, space.F, iterate.steps)
-
-
-def _sharpen(
-    space: AffineWorkspace | Reduced, rays: BestPoint, iterates: Iterator[Iterate]
-) -> Iterator[Iterate]:
-    for iterate in iterates:
-        yield iterate
         space.try_certificate(rays.z)
-        if not dot(space.q, rays.z) < 0.0 or rays.residual < _AT_ROUNDING:
+        if _is_spent(space, rays):
             break
+    _note_suspicion(space, rays)
+
+
+def _is_spent(space: BestPoint, rays: BestPoint) -> bool:
+    return not dot(space.q, rays.z) < 0.0 or rays.residual < _AT_ROUNDING
+
+
+def _note_suspicion(space: AffineWorkspace | Reduced, rays: BestPoint) -> None:
     space.seems_infeasible |= -dot(space.q, rays.z) > _TELLING * rays.residual

@@ -11,12 +11,15 @@ from soccp_cli.cones.cone import dot, tail_dot
 from soccp_cli.driver.result import Status
 from soccp_cli.driver.run import Run
 from soccp_cli.driver.solver import Candidate, Halt, Interim, Iterate
-from soccp_cli.kkt.system import System
+from soccp_cli.methods.auto import polish
+from soccp_cli.methods.auto.events import ACCURATE, ON_A_RAY, PAUSED, STUCK, residual_norm
+from soccp_cli.methods.auto.polish import Polish
 from soccp_cli.methods.auto.workspace import BestPoint
 from soccp_cli.problems.compact import Compact
 from soccp_cli.problems.loose_rows import LooseRows
 from soccp_cli.problems.reduction import Chain
 
+_BETWEEN_PAUSES = 2e7  # nanoseconds of factorisations, after which the driver looks at its limits
 _ZERO_OPTIMUM = 1e3  # times tol
 _TIGHTEN = 0.3  # of its residual: the next target after a point that the driver has refused
 
@@ -30,24 +33,71 @@ class WrongGuessError(Exception):
 
 
 class Reduced(BestPoint):
-    """A compact problem whose residual at z = 0 is about 1, with its Newton system."""
+    """A compact problem whose residual at z = 0 is about 1, with its Newton system.
 
-    def __init__(self, run: Run, reductions: Chain[Compact], system: System) -> None:
-        self.problem, self.reductions, self.system = reductions.problem, reductions, system
+    `cost` is that of a factorisation, in nanoseconds.
+    """
+
+    def __init__(self, run: Run, reductions: Chain[Compact], newton: Polish, cost: float) -> None:
+        self.problem, self.reductions, self._newton = reductions.problem, reductions, newton
+        self.system = system = newton.system
+        self._at_once = 1 if run.watched else 1 + int(_BETWEEN_PAUSES / (1.0 + cost))
         super().__init__(run, self.problem.cone, self.problem.q, 2.0 * run.tol)
         self.seems_infeasible = False
-        self._has_loose_rows = any(isinstance(link, LooseRows) for link in reductions.links)
-        self._tallied = system.state.item()[3:]
+        self._has_loose_rows = LooseRows in map(type, reductions.links)
+        self._tallied = system.state.item()
         self._operations = [
             run.work.declare(lambda: system.refactor(0.0)),
             run.work.declare(lambda: system.factors.solve(*np.ones((2, self.problem.order)))),
             run.work.declare(lambda: self.product(self.q)),
         ]
 
+    @property
+    def steps_at_once(self) -> int:
+        """How many a kernel may take before the driver must see an iterate."""
+        return min(self._at_once, self.run.max_iterations - self.run.iterations)
+
     def product(self, z: Vector) -> Vector:
+        self.run.nf += 1
+        self._operations[2].count += 1
         out = np.empty(z.size)
-        self.system.apply(z, out)
+        n = self.problem.order
+        self.system.M.apply(z[:n], out[:n])
+        self.problem.bounds.complete(z, out)
         return out
+
+    def residual_at(self, z: Vector, F: Vector) -> float:
+        return residual_norm(self.problem.curved, z, F, self._newton.found[0])
+
+    def polish(self, weight: float, patience: int) -> Iterator[Iterate]:
+        """Newton's iterates from the best point, until `patience` in a row have gained little."""
+        z, F = self._newton.vectors[3], self._newton.vectors[4]
+        for event, steps in self.newton_events(self, weight, patience):
+            if event == ACCURATE:
+                yield from self.offer(z, F, self._newton.state["residual"], steps)
+            self.keep_newtons_best(self)
+            if event != ACCURATE and steps:
+                yield from self.offer(z if self.run.watched else self.z, F, math.inf, steps)
+            if event == ON_A_RAY:
+                self.try_certificate(self._newton.vectors[8])
+
+    def newton_events(
+        self, goal: BestPoint, weight: float, patience: int
+    ) -> Iterator[tuple[int, int]]:
+        """Each return of Newton's method with its steps, on this problem or on that with q = 0."""
+        self.run.enter("newton")
+        vectors, event = self._newton.vectors, PAUSED
+        vectors[0], vectors[1], vectors[2] = goal.q, goal.z, goal.F
+        while event != STUCK:
+            event, steps = polish.iterate(
+                self._newton, weight, patience, self.steps_at_once, goal.target
+            )
+            weight = 0.0
+            yield event, steps
+
+    def keep_newtons_best(self, goal: BestPoint) -> None:
+        if (residual := self._newton.state["best"]) < goal.residual:
+            (goal.z, goal.F), goal.residual = self._newton.vectors[1:3].copy(), residual
 
     def offer(self, z: Vector, F: Vector, residual: float, steps: int = 1) -> Iterator[Iterate]:
         """Show the driver a point. One that meets the target comes first without its noise."""
@@ -98,30 +148,14 @@ class Reduced(BestPoint):
 
     def _tally(self) -> None:
         """Pass on the counts that the kernels keep."""
-        run, before, self._tallied = self.run, self._tallied, self.system.state.item()[3:]
-        factorisations, solves, products = done = [
-            now - then for now, then in zip(self._tallied, before, strict=True)
-        ]
-        run.counts["factorisations"] += factorisations
-        run.counts["solves"] += solves
-        run.nf += products
-        for operation, count in zip(self._operations, done, strict=True):
-            operation.count += count
-
-
-class Rays(BestPoint):
-    """The same problem with q = 0, from a direction. The driver is shown no point of it."""
-
-    def __init__(self, space: Reduced, direction: Vector, target: float) -> None:
-        super().__init__(space.run, space.cone, np.zeros(direction.size), target)
-        self._space, self.system = space, space.system
-        self.remember(direction, self.product(direction))
-
-    def product(self, z: Vector) -> Vector:
-        return self._space.product(z)
-
-    def offer(self, z: Vector, F: Vector, residual: float) -> Iterator[Iterate]:
-        return self._space.offer(self._space.z, self._space.F, math.inf)
+        run, before, now = self.run, self._tallied, self.system.state.item()
+        self._tallied, (factorisations, solves, products) = now, self._operations
+        factorisations.count += now[0] - before[0]
+        solves.count += now[1] - before[1]
+        products.count += now[2] - before[2]
+        run.counts["factorisations"] += now[0] - before[0]
+        run.counts["solves"] += now[1] - before[1]
+        run.nf += now[2] - before[2]
 
 
 @kernel(borrows=True)

@@ -16,6 +16,7 @@ from soccp_cli.kkt.factorisations import Factorisation
 from soccp_cli.kkt.system import new_system
 from soccp_cli.linalg.csr import Csr
 from soccp_cli.methods.auto.interior import Path, new_path
+from soccp_cli.methods.auto.polish import Polish, new_polish
 from soccp_cli.problems.affine import Affine
 from soccp_cli.problems.compact import Compact
 from soccp_cli.problems.loose_rows import LooseRows, loose_rows
@@ -25,8 +26,6 @@ from soccp_cli.problems.rotation import Rotation
 from soccp_cli.problems.scaling import Scaling
 from soccp_cli.problems.structure import Structure, structure_of
 from soccp_cli.problems.unit_free import unit_free_scaling
-
-_CORRECTORS = 3
 
 
 class Strategy(Enum):
@@ -52,7 +51,7 @@ class Setup:
         self._analysed: Compact | None = None
         self._factorisation: Factorisation | None = None
         self._loaded: Csr | None = None
-        self._path: Path
+        self._methods: tuple[Path, Polish]
         self.is_needed = False
         """Whether a solve has come as far as a factorisation."""
 
@@ -118,18 +117,16 @@ class Setup:
         assert self._factorisation is not None
         return self._factorisation.cost
 
-    def path(self, problem: Compact) -> Path:
-        """The buffers and the Newton system for the problem whose `cost` was last asked for."""
+    def methods(self, problem: Compact) -> tuple[Path, Polish]:
+        """Their buffers and Newton system, for the problem whose `cost` was last asked for."""
         if self._loaded is not problem.M:
             assert self._factorisation is not None
             self._loaded = None  # in case there is no memory for the factors
-            system = new_system(problem, self._factorisation)
-            self._path, self._loaded = (
-                new_path(system, problem.cone.sizes.size, _CORRECTORS),
-                problem.M,
-            )
+            system, cheap = new_system(problem, self._factorisation), self._factorisation.is_cheap
+            path = new_path(system, problem.cone.sizes.size, cheap_factors=cheap)
+            self._methods, self._loaded = (path, new_polish(system)), problem.M
         self.is_needed = True
-        return self._path
+        return self._methods
 
 
 def _same_pattern(one: Compact, other: Compact) -> bool:

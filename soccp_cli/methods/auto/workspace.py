@@ -33,9 +33,12 @@ class BestPoint:
         F += self.q
         return F
 
+    def residual_at(self, z: Vector, F: Vector) -> float:
+        return self.cone.residual_norm(z, F)
+
     def remember(self, z: Vector, F: Vector) -> float:
         """The residual of a point, which is kept if it is the best. The arrays must not change."""
-        residual = self.cone.residual_norm(z, F)
+        residual = self.residual_at(z, F)
         if residual < self.residual:
             self.z, self.F, self.residual = z, F, residual
         return residual if math.isfinite(residual) else math.inf
