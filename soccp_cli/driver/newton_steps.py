@@ -1,5 +1,6 @@
 """The Newton systems of one run: counted, within its time limit, and ending it if they fail."""
 
+import weakref
 from functools import partial
 from typing import Any
 
@@ -24,7 +25,9 @@ class NewtonSteps:
     """`Run.newton`. The built-in methods call `checked` and `solve` themselves."""
 
     def __init__(self, run: Run) -> None:
-        self._run, self._M = run, None if run.affine is None else run.affine[0]
+        # The run owns this object. A cycle would keep the factors until a garbage collection.
+        self._run: Run = weakref.proxy(run)
+        self._M = None if run.affine is None else run.affine[0]
         signs = run.problem.signs if isinstance(run.problem, Affine) else None
         self._solver = NewtonSolver(run.cone, self._M, signs)
 

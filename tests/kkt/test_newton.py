@@ -1,3 +1,5 @@
+import gc
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -122,6 +124,19 @@ def test_a_method_takes_the_steps_of_pivoted_lu_on_the_system_of_auto(monkeypatc
     result = solve(problem, method)
     assert (result.status, result.iterations) == ("solved", pivoted.iterations)
     assert result.x == pytest.approx(pivoted.x, abs=1e-7)
+
+
+@pytest.mark.parametrize("method", ["resna", "fb-newton"])
+def test_the_factors_are_freed_when_a_solve_ends(method):
+    problem = large_problems()["banded"]
+    solve(problem, method)  # the compiler may keep frames alive
+    gc.collect()
+    gc.disable()
+    try:
+        solve(problem, method)
+        assert not any(type(item) is NewtonSolver for item in gc.get_objects())
+    finally:
+        gc.enable()
 
 
 @pytest.mark.parametrize("sizes", [[3] * 1000, [50] * 60, [3000], [1500, 1, 1499]])
