@@ -12,11 +12,11 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 
-from soccp_cli.base.arrays import Matrix, Vector, as_bounds, as_vector
+from soccp_cli.base.arrays import Mask, Matrix, Vector, as_bounds, as_vector
 from soccp_cli.base.errors import InputError
 from soccp_cli.cones.cone import Cone
 from soccp_cli.problems.accuracy import Checks, Failure, Verdict
-from soccp_cli.problems.backward_error import ROW_SLACK, Terms
+from soccp_cli.problems.backward_error import FLOOR, ROW_SLACK, Errors, Terms
 from soccp_cli.problems.curvature import NEGLIGIBLE, Descent, least_curvature
 from soccp_cli.problems.derivatives import Derivative, disagreement
 from soccp_cli.problems.differences import steps_within
@@ -248,6 +248,20 @@ class _MinimumChecks(ProbedChecks):
         if descent and descent.curvature > allowed:
             return Failure(_SADDLE, descent.curvature, allowed)
         return None
+
+    def gap_failure(self, z: Vector, errors: Errors, tol: float) -> Failure | None:
+        """The gap must be small beside f's own terms too, or huge multipliers could hide it."""
+        problem, x = self.problem, z[: self.problem.size]
+        gradient = problem.gradient(x)
+        nearby = problem.gradient(problem.box.project(x * (1.0 - _SECOND_STEP)))
+        terms = np.abs(gradient) + np.nan_to_num(np.abs(nearby - gradient)) / _SECOND_STEP
+        allowed = tol * (ROW_SLACK * (np.abs(x) @ terms) + min(ROW_SLACK, FLOOR * errors.weight))
+        return super().gap_failure(
+            z, errors._replace(allowed_gap=min(errors.allowed_gap, allowed)), tol
+        )
+
+    def parts(self) -> list[Mask]:
+        return [np.arange(self.problem.cone.dim) >= self.problem.size]
 
     def describe(self, verdict: Verdict) -> str:
         if verdict.failure and verdict.failure.test in (_NO_VALUE, _WRONG_SLOPES, _SADDLE):

@@ -12,7 +12,7 @@ import numpy as np
 from soccp_cli.base.arrays import Vector
 from soccp_cli.cones.cone import Cone, norm
 from soccp_cli.problems.accuracy import RESIDUAL, Checks, Failure, Verdict
-from soccp_cli.problems.backward_error import Terms
+from soccp_cli.problems.backward_error import ROW_SLACK, Terms
 from soccp_cli.problems.local_units import LocalUnits
 from soccp_cli.problems.problem import Problem
 
@@ -105,7 +105,21 @@ class ProbedChecks(Checks):
         vanished = (cone.largest(terms.sizes) == 0.0) & (np.abs(z - cone.nearest_corner(z)) > 1.0)
         if vanished.any() and self._underflows(z):
             return Failure(_UNDERFLOW, 0.0, 0.0, int(np.argmax(vanished)))
-        return super().rowwise(z, F, tol, terms)
+        return super().rowwise(z, F, tol, terms) or self._misalignment(z, F, tol, terms)
+
+    def _misalignment(self, z: Vector, F: Vector, tol: float, terms: Terms) -> Failure | None:
+        """The residual of each cone in its own units. z'F shows only the square of an angle."""
+        cone = self.problem.cone
+        if not (cone.sizes > 2).any():
+            return None
+        of_z, of_F = cone.largest(z), cone.largest(terms.sizes)
+        errors = np.abs(cone.natural_residual(z / of_z, F / of_F))
+        errors[: cone.free], slack = 0.0, ROW_SLACK * tol
+        if (errors > slack).any():
+            errors /= 1.0 + cone.largest(self.floors(z, F)) / (ROW_SLACK * of_F)
+        row = int(np.argmax(np.where(errors > slack, errors, 0.0)))
+        test = "the relative residual of a cone"
+        return Failure(test, errors[row], slack, row) if errors[row] > slack else None
 
     def describe(self, verdict: Verdict) -> str:
         if (failure := verdict.failure) and failure.test == _UNDERFLOW:

@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.linalg import aslinearoperator
 
 from soccp_cli import Generator, InputError, Problem, check_derivatives, solve
-from tests import planted_nonlinear
+from tests import restated_nonlinear
 from tests.classic_programs import CLASSICS
 
 
@@ -41,9 +41,10 @@ def test_the_generators_derivatives_pass_also_at_the_solution(family):
 
 
 def test_right_derivatives_pass_in_any_units():
-    for seed in range(60):
-        planted = planted_nonlinear.draw(seed)
-        check_derivatives(planted.problem, planted.x * planted.units)
+    for seed in range(20):
+        for draw in restated_nonlinear.KINDS.values():
+            problem = draw(seed).problem
+            check_derivatives(problem, solve(problem))
     for classic in CLASSICS.values():
         check_derivatives(classic.problem(unit=1e3, cost=1e-4))
 

@@ -12,10 +12,11 @@ from numpy.testing import assert_allclose
 from scipy.sparse.linalg import aslinearoperator
 
 from soccp_cli import Problem, read_problem, solve
-from tests import oracle, restated
+from tests import oracle, restated, restated_nonlinear
 
 CASES = Path(__file__).parents[2] / "cases"
-EACH_KIND = int(os.environ.get("SOCCP_PLANTED", 700)) // len(restated.KINDS)
+KINDS = restated.KINDS | restated_nonlinear.KINDS
+EACH_KIND = int(os.environ.get("SOCCP_PLANTED", 840)) // len(KINDS)
 
 
 @pytest.mark.parametrize(
@@ -92,11 +93,11 @@ def test_an_entry_of_b_that_stands_for_zero_proves_nothing():
     assert (result.status, result.objective) == ("solved", pytest.approx(2))
 
 
-@pytest.mark.parametrize("kind", restated.KINDS)
+@pytest.mark.parametrize("kind", KINDS)
 def test_no_restated_problem_gets_a_wrong_answer_and_nearly_all_get_the_right_one(kind):
     settled = 0
     for seed in range(EACH_KIND):
-        case = restated.KINDS[kind](seed)
+        case = KINDS[kind](seed)
         result = solve(case.problem)
         if result.status in ("solved", "infeasible"):
             settled += 1
@@ -105,13 +106,15 @@ def test_no_restated_problem_gets_a_wrong_answer_and_nearly_all_get_the_right_on
     assert settled >= 0.97 * EACH_KIND
 
 
-@pytest.mark.parametrize("kind", ["affine", "slack columns", "rows", "quadratic", "exact fit"])
+@pytest.mark.parametrize(
+    "kind", ["affine", "slack columns", "rows", "quadratic", "exact fit", *restated_nonlinear.KINDS]
+)
 @given(oracle.seeds, st.sampled_from([1e-2, 0.3, 10.0]), st.booleans())
 def test_a_wrong_start_is_never_solved(kind, seed, size, feasible):
     """The start is a solution with one entry changed, or the solution for other costs."""
-    case, rng = restated.KINDS[kind](seed), np.random.default_rng(seed)
+    case, rng = KINDS[kind](seed), np.random.default_rng(seed)
     problem, start = case.problem, solve(case.problem)
-    if feasible and kind != "affine":
+    if feasible and hasattr(problem, "c"):
         other = problem.updated({"c": problem.c * (1 + size * rng.random(problem.size))})
         start = solve(other)
     else:

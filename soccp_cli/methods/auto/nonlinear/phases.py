@@ -30,6 +30,7 @@ _LARGEST_TO_WRITE_OUT = 2000  # of an operator, and of differences in place of a
 _MUCH_FILL = 1000.0  # nanoseconds of a factorisation, for each entry of J
 _EVALUATION = 10.0  # nanoseconds of F, for each entry of J, at a guess
 _LARGER_START = 100.0  # times the units that the origin suggests
+_SMALLER_START, _OTHER_STARTS = 0.03, (1.0, 1e4)  # likewise, after a failure
 
 _NO_PROGRESS = (
     "neither the central path nor Newton's methods make more progress, and the best point is "
@@ -72,7 +73,12 @@ class _Phases:
             yield from self._anderson(_WORTH_NEWTON + differences)
         points = [given] if self._start is None or self._start is given else [self._start, given]
         points += [identity_start(problem)] if run.warm else []
-        yield from without_bounds(run, points, lambda rows, z: try_in_turn(rows, z, 1.0))
+        has_moved = run.iterations > 0
+        try:
+            yield from without_bounds(run, points, lambda rows, z: try_in_turn(rows, z, 1.0))
+        except Halt as halt:  # that their starts are outside the domain explains nothing then
+            if not (halt.status is Status.ERROR and has_moved):
+                raise
 
     def _kind_of_jacobian(self) -> str:
         source, problem = self._source, self._source.problem
@@ -127,7 +133,9 @@ class _Phases:
         linear.drop_signs()
         if scaled.best is not None:
             yield from self._resume(scaled.best.z, footing.units.of_z)
-        for factor in (1.0, 1e4):
+        if near := units.nearer(source, footing, _SMALLER_START):
+            yield from starts.from_centre(starts.scaled_for(source, linear, near.units), near)
+        for factor in _OTHER_STARTS:
             yield from starts.from_centre(
                 starts.scaled_for(source, linear, footing.units, factor), footing
             )

@@ -70,10 +70,10 @@ def from_origin(source: Source) -> Footing | None:
     origin = cone.project(0.0 * ones)
     # Irregular, so that no terms cancel; and long enough to leave a bound that is not 0.
     least = 1e8 * np.abs(origin) + 1.0 + np.arange(cone.dim) * 0.618034 % 1.0
-    near, nearer = (source.F(origin + inward(cone, origin, each * least)) for each in _NEAR_ORIGIN)
-    vanishes = np.abs(nearer) <= 0.1 * np.abs(near)
-    has_limit = np.isfinite(near) & (vanishes | (np.abs(near - nearer) <= 1e-3 * np.abs(near)))
-    constant = np.where(vanishes, 0.0, nearer)
+    near, nearest = (source.F(origin + inward(cone, origin, each * least)) for each in _NEAR_ORIGIN)
+    vanishes = np.abs(nearest) <= 0.1 * np.abs(near)
+    has_limit = np.isfinite(near) & (vanishes | (np.abs(near - nearest) <= 1e-3 * np.abs(near)))
+    constant = np.where(vanishes, 0.0, nearest)
     at_origin = (cone.largest(np.where(has_limit, 0.0, 1.0)) == 0.0) & np.isfinite(near).all()
     logs, last, longest = 0.0 * ones, 0.0 * ones, _LONGEST_MOVE * ones
     found = None
@@ -101,6 +101,16 @@ def from_origin(source: Source) -> Footing | None:
             logs += np.where(at_origin, move, last)
         at_origin = np.zeros(cone.dim, bool)
     return found
+
+
+def nearer(source: Source, footing: Footing, share: float) -> Footing | None:
+    """With smaller variables, and the rows' units taken afresh: F may have grown exponentially."""
+    cone, lengths = source.cone, share * footing.units.of_z
+    origin = cone.project(np.zeros(cone.dim))
+    z = origin + inward(cone, origin, lengths)
+    F = source.F(z)
+    J = source.jacobian(z, F, lengths) if np.isfinite(F).all() else None
+    return J and Footing(z, F, J, with_rows(cone, J, _intercept(J, z - origin, F), lengths))
 
 
 def around(source: Source, z: Vector, guess: Vector) -> Footing | None:
