@@ -71,11 +71,35 @@ def sorted_cone(free: int, sizes: Indices, dim: int) -> tuple[Cone, Indices]:
 def selection(M: Csr, kept: Indices, factors: Vector) -> Csr:
     """The rows and columns `kept` in that order, each multiplied by its factor.
 
-    The columns of a row keep their former order.
+    The columns of a row keep their former order. Arrays that do not change are shared.
     """
+    if kept.size == M.pointers.size - 1 and _is_ascending(kept):
+        return scaled(M, factors) if np.count_nonzero(factors != 1.0) else M
     out = csr.allocate(kept.size, M.values.size + 1)
     _select(M, kept, factors, np.empty(M.pointers.size - 1, np.uint32), out)
     return csr.trimmed(out)
+
+
+def scaled(M: Csr, d: Vector) -> Csr:
+    """dMd, which shares the pattern of M."""
+    values = np.empty(M.values.size)
+    _scale(*M, d, values)
+    return Csr(M.pointers, M.columns, values)
+
+
+@kernel(borrows=True)
+def _is_ascending(kept: Indices) -> bool:
+    for i in range(kept.size):  # noqa: SIM110
+        if kept[i] != i:
+            return False
+    return True
+
+
+@kernel(borrows=True)
+def _scale(pointers: Indices, columns: Indices, values: Vector, d: Vector, out: Vector) -> None:
+    for i in range(pointers.size - 1):
+        for k in range(pointers[i], pointers[i + 1]):
+            out[k] = d[i] * d[columns[k]] * values[k]
 
 
 @kernel(borrows=True)

@@ -68,7 +68,7 @@ class Program(Affine):
         P = P or Csr(np.zeros(n + 1, np.uint32), A.columns[:0], A.values[:0])
         self._quadratic = P
         M = csr.allocate(self.cone.dim, 2 * A.values.size + P.values.size + 1)
-        _assemble(A, csr.transposed(A, n), P, self.rows.free, M)
+        _assemble(A, P, self.rows.free, M)
         self.entries = csr.trimmed(M)
         """M, without zeros."""
 
@@ -264,27 +264,29 @@ def _objectives(
 
 
 @kernel(borrows=True)
-def _assemble(A: Csr, At: Csr, P: Csr, equal: int, M: Csr) -> None:
+def _assemble(A: Csr, P: Csr, equal: int, M: Csr) -> None:
     """M by rows, without zeros. The first `equal` rows of A come before x, and the others after."""
-    n, (pointers, columns, values) = P.pointers.size - 1, M
-    count = pointers[0] = 0
-    for row in range(pointers.size - 1):
-        if equal <= row < equal + n:
-            k, end = np.int64(At.pointers[row - equal]), At.pointers[row - equal + 1]
-            while k < end and At.columns[k] < equal:
-                count, k = _put(At.columns[k], -At.values[k], count, columns, values), k + 1
-            for p in range(P.pointers[row - equal], P.pointers[row - equal + 1]):
-                count = _put(equal + P.columns[p], P.values[p], count, columns, values)
-            while k < end:
-                count, k = _put(n + At.columns[k], -At.values[k], count, columns, values), k + 1
-        else:
-            i = row if row < equal else row - n
-            for p in range(A.pointers[i], A.pointers[i + 1]):
-                count = _put(equal + A.columns[p], A.values[p], count, columns, values)
-        pointers[row + 1] = count
-
-
-@kernel(inline=True)
-def _put(column: int, value: float, count: int, columns: Indices, values: Vector) -> int:
-    columns[np.uint64(count)], values[np.uint64(count)] = column, value
-    return count + (value != 0.0)
+    n, m, ends = P.pointers.size - 1, A.pointers.size - 1, M.pointers[1:]
+    for row in range(n + m):
+        ends[row] = 0
+    for filling in (False, True):  # the first sweep only counts
+        for source in range(n + m):
+            is_variable = equal <= source < equal + n
+            rows = P if is_variable else A
+            i = source - equal if is_variable else (source if source < equal else source - n)
+            own = np.uint64(ends[source])
+            for k in range(rows.pointers[i], rows.pointers[i + 1]):
+                column, value = np.uint64(equal) + rows.columns[k], rows.values[k]
+                if value == 0.0:
+                    continue
+                if filling:
+                    M.columns[own], M.values[own] = column, value
+                own += np.uint64(1)
+                if not is_variable:
+                    if filling:
+                        M.columns[ends[column]], M.values[ends[column]] = source, -value
+                    ends[column] += 1
+            ends[source] = own
+        total = M.pointers[0] = 0
+        for row in range(0 if filling else n + m):
+            ends[row], total = total, total + ends[row]

@@ -17,7 +17,7 @@ from soccp_cli.linalg.equilibration import (
     start_from_curvature,
     trade,
 )
-from soccp_cli.problems.compact import Bounds, Compact, selection, sorted_cone
+from soccp_cli.problems.compact import Bounds, Compact, scaled, sorted_cone
 from soccp_cli.problems.reduction import Reduction
 
 _IMBALANCE = 30.0  # between the sizes of x and y, up to which an update keeps the scaled matrix
@@ -47,7 +47,7 @@ class Scaling(Reduction[Compact]):
                 factor = self._imbalance(given, scratch)
                 trade(given.signs, factor, self._d, self._d)
                 self._curvature *= factor * factor
-            M = selection(given.M, np.arange(given.order), self._d)
+            M = scaled(given.M, self._d)
             bounds = Bounds(given.bounds.at, np.sign(given.bounds.slopes))
         q, self.units = np.empty(scratch.size), scratch
         """Of z."""
@@ -81,8 +81,8 @@ def _equilibrated(given: Compact, start: Vector | None, scratch: Vector) -> tupl
             start_from_curvature(*given.M, given.signs, d[:n])
         curvature = ruiz(*given.M, given.curved, d[:n], scratch)
     elif n:
-        M = csr.to_scipy(selection(given.M, np.arange(n), d), n)
-        M.sort_indices()
+        M = csr.to_scipy(given.M if start is None else scaled(given.M, d), n)
+        M = M if M.has_sorted_indices else M.sorted_indices()
         d[:n] *= equilibrate(M, sorted_cone(given.cone.free, np.diff(given.curved), n)[0])
     _fit_bounds(*given.bounds, d)
     return d, curvature

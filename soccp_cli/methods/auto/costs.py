@@ -11,6 +11,7 @@ import numpy as np
 from soccp_cli.cones.spectral import LARGEST_FULL_BLOCK
 from soccp_cli.driver.run import Run
 from soccp_cli.kkt.choice import DENSE_FROM
+from soccp_cli.kkt.factorisations import FLOPS_PER_NANOSECOND
 from soccp_cli.linalg.csr import Csr, from_matrix
 from soccp_cli.methods.auto.setup import Setup, Strategy
 from soccp_cli.problems.affine import Affine
@@ -18,7 +19,7 @@ from soccp_cli.problems.compact import Compact
 from soccp_cli.problems.reduction import Chain
 
 _PER_NONZERO = 0.4
-_CALLS = 4e3  # Python's share of a first-order iteration
+_CALLS = 3e3  # Python's share of a first-order iteration
 _STEPS = 12  # of the interior-point phase, each with these products and passes over z:
 _STEP_PRODUCTS, _STEP_PASSES = 5, 200
 _SET_UP = 2e5  # Python's share of presolve, scaling and analysis
@@ -51,10 +52,12 @@ class CostModel:
     ) -> bool:
         """Whether that should cost less than so many iterations with these products and passes."""
         n, product = self._problem.cone.dim, self._product
-        budget = iterations * (_PER_NONZERO * (products * product + passes * n) + _CALLS) - _SET_UP
+        budget = iterations * (_PER_NONZERO * (products * product + passes * n) + _CALLS)
+        budget -= _SET_UP if self.reductions is None else 0.0
         overhead = _PER_NONZERO * (_STEP_PRODUCTS * product + _STEP_PASSES * n)
         allowed = min(budget / _STEPS - overhead, _MOST_COST)
-        if self._cost == math.inf and allowed > self._analysed_up_to and self._reduce(budget):
+        is_open = self._cost == math.inf and allowed > max(self._analysed_up_to, overhead)
+        if is_open and self._reduce(budget):
             assert self.reductions is not None
             self._analysed_up_to, reduced = (
                 min(_LOOK_AHEAD * allowed, _MOST_COST),
@@ -71,7 +74,8 @@ class CostModel:
             if self._problem.is_matrix_free and not self._form(budget):
                 return False
             run = self._run
-            self._setup.take(self._problem, self.entries)
+            is_known = not (self._problem.is_matrix_free or self._problem.signs is not None)
+            self._setup.take(self._problem, self.entries, symmetric=is_known and run.M.symmetric)
             self.reductions = self._setup.reductions(
                 Strategy.USUAL, None, run.start if run.warm else None
             )
@@ -84,7 +88,9 @@ class CostModel:
         """
         cone, nonzeros = self._problem.cone, self._product
         if nonzeros > DENSE_FROM * cone.dim**2:
-            return _STEPS * cone.dim**2 * (1.0 + cone.dim / 105.0) / _AT_STAKE
+            return (
+                _STEPS * cone.dim**2 * (1.0 + cone.dim / (3.0 * FLOPS_PER_NANOSECOND)) / _AT_STAKE
+            )
         small = cone.sizes[cone.sizes <= LARGEST_FULL_BLOCK]
         return nonzeros * (1.0 - (small.sum() - small.size) / cone.dim) ** 2
 

@@ -55,12 +55,13 @@ class Setup:
         self.is_needed = False
         """Whether a solve has come as far as a factorisation."""
 
-    def take(self, problem: Affine, M: Csr | None = None) -> None:
+    def take(self, problem: Affine, M: Csr | None = None, *, symmetric: bool = False) -> None:
         """Presolve. `M` has the entries, where the problem itself is matrix-free."""
         if self._structure is None or problem.storage is not self._storage:
             M, self._storage = M or problem.compressed(), problem.storage
             assert M is not None
-            self._structure = structure_of(M, problem.cone, problem.signs)
+            signs = np.ones(problem.q.size) if symmetric else problem.signs
+            self._structure = structure_of(M, problem.cone, signs)
         self._presolve = Presolve(self._structure, problem.q, problem.cone, self._presolve)
 
     def reductions(

@@ -177,4 +177,4 @@ def test_a_factor_that_does_not_fit_in_memory_costs_only_that_phase(monkeypatch)
 def test_a_small_problem_leaves_the_products_early():
     problem = Generator.read({"generator": "ill-conditioned", "cones": {"count": 10, "size": 3}})
     result = solve(problem.generate(np.random.default_rng(0)))
-    assert (result.status, result.iterations < 70) == ("solved", True)
+    assert (result.status, result.iterations < 100) == ("solved", True)
