@@ -263,3 +263,11 @@ def test_a_nan_at_the_start_is_an_error_and_no_exception():
     result = solve(Problem.nonlinear(lambda z: z * np.nan, CONES))
     assert result.status == "error"
     assert "not finite" in result.message
+
+
+@pytest.mark.parametrize("index", [-1, 2**32, 2**32 + 1])
+def test_a_wide_index_does_not_wrap_round_into_the_matrix(index):
+    A = sparse.csr_array(np.eye(2))
+    A.indices, A.indptr = np.array([0, index]), A.indptr.astype(np.int64)
+    with pytest.raises(InputError, match="A is not a valid sparse matrix"):
+        Problem.conic([1, 1], A, [1, 1], nonneg=2)

@@ -35,3 +35,9 @@ def is_right(result, reference):
         return result.infeasibility == "primal"
     value = pytest.approx(float(reference), rel=0, abs=1e-6 * (1 + abs(float(reference))))
     return result.status == "solved" and result.objective == value
+
+
+def test_a_program_whose_multipliers_dwarf_its_cost_is_right(shared):
+    """With multipliers of 3e5, rows that miss by 1e-13 move the objective in its sixth digit."""
+    result = solve(read_problem(shared / "programs" / "maros" / "LISWET1.npz"), time_limit=20)
+    assert is_right(result, "36.12240204")

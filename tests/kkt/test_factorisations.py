@@ -127,3 +127,14 @@ def test_an_analysis_gives_up_beyond_its_budget():
     cost = Sparse(*arguments, math.inf).cost
     assert Sparse(*arguments, cost).cost == cost
     assert Sparse(*arguments, cost / 100).cost == math.inf
+
+
+@pytest.mark.parametrize("symmetric", [True, False])
+def test_single_columns_and_panels_share_one_factor(symmetric):
+    rng, A = np.random.default_rng(0), grid_laplacian(9).toarray()
+    S = rng.standard_normal(A.shape) * (A != 0)
+    M, cone = A + (0 if symmetric else S - S.T), Cone([], len(A))
+    factors = Sparse(from_matrix(M), cone.offsets, np.ones(len(A)) if symmetric else None, math.inf)
+    widths = np.diff(factors.load(from_matrix(M))[1].ldu.tree.first)
+    assert widths.min() == 1 < 20 < widths.max()
+    assert_solves(rng, factors, M, cone)
