@@ -71,10 +71,11 @@ def sorted_cone(free: int, sizes: Indices, dim: int) -> tuple[Cone, Indices]:
 def selection(M: Csr, kept: Indices, factors: Vector) -> Csr:
     """The rows and columns `kept` in that order, each multiplied by its factor.
 
-    The columns of a row keep their former order. Arrays that do not change are shared.
+    The columns of a row keep their former order. Arrays that do not change are shared, but the
+    record is always new: callers tell by its identity whether what they have prepared still serves.
     """
     if kept.size == M.pointers.size - 1 and _is_ascending(kept):
-        return scaled(M, factors) if np.count_nonzero(factors != 1.0) else M
+        return scaled(M, factors) if np.count_nonzero(factors != 1.0) else Csr(*M)
     out = csr.allocate(kept.size, M.values.size + 1)
     _select(M, kept, factors, np.empty(M.pointers.size - 1, np.uint32), out)
     return csr.trimmed(out)
