@@ -149,6 +149,7 @@ def _nonlinear_problems() -> Iterator[Problem]:
         curved(large), _MIXED * 12, lambda z: large + sparse.diags_array(1 / (1 + z * z)), free=2
     )
     yield Problem.nonlinear(curved(large), _MIXED * 12, free=2, sparsity=large)
+    yield _generated("traffic", side=4)
     yield Problem.nsocp(lambda x: -x @ x, lambda x: -2 * x, [0.1], G=lambda x: [1, *x], cones=[2])
     yield Problem.two_map(curved(small[:3, :3]), lambda z: 2.0 * z, [3])
     yield Problem.general(lambda x, y, p: x - y + _wave(3), [3])

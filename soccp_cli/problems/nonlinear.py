@@ -3,6 +3,7 @@
 import copy
 from abc import abstractmethod
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, Self
 
 import numpy as np
@@ -18,6 +19,7 @@ from soccp_cli.base.arrays import (
 )
 from soccp_cli.base.errors import InputError, NotApplicableError
 from soccp_cli.cones.cone import Cone
+from soccp_cli.linalg import csr
 from soccp_cli.problems.accuracy import Checks
 from soccp_cli.problems.derivatives import Derivative, doubt
 from soccp_cli.problems.differences import Colouring, change
@@ -79,7 +81,7 @@ class Map:
             return self._by_columns(lambda i: self._difference(z, value, i, steps[i]))
         J, name = self._jacobian(z.copy()), self.jacobian_name
         if not isinstance(J, LinearOperator):
-            return as_matrix(J, name, self.shape, finite=False)
+            return _checked_matrix(J, name, self.shape)
         require_shape(J, name, self.shape)
         J = _checked_operator(J, name)
         return J if matrix_free else self._by_columns(lambda i: J @ np.eye(1, z.size, i)[0])
@@ -117,6 +119,16 @@ def as_steps(step: Step, z: Vector) -> Vector:
     if isinstance(step, np.ndarray):
         return step
     return (step or _DIFFERENCE_STEP) * np.maximum(1.0, np.abs(z))
+
+
+def _checked_matrix(J: Any, name: str, shape: tuple[int, int]) -> Matrix:
+    """A clean CSR matrix is spared SciPy's checks, which can cost more than a factorisation."""
+    if getattr(J, "format", None) == "csr":
+        with suppress(InputError):  # unlike other data, a Jacobian need not be finite
+            entries = csr.read_matrix(J, name, shape)[0]
+            if entries.values.all():
+                return csr.to_scipy(entries, shape[1])
+    return as_matrix(J, name, shape, finite=False)
 
 
 def _checked_operator(J: LinearOperator, name: str) -> LinearOperator:

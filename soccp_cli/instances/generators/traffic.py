@@ -58,9 +58,15 @@ class Network(NamedTuple):
         def F(z: Vector) -> Vector:
             return M @ z + q + spread @ (DELAY * self.free_time * use(z) ** 4)
 
+        # The pattern is fixed, and each entry that varies is the slope of one link's time.
+        pattern = M + spread @ sparse.diags_array(2.0 + np.arange(self.tail.size)) @ load
+        pattern.sort_indices()
+        sources = pattern.data.astype(np.int64) + 1
+
         def jacobian(z: Vector) -> Matrix:
             slopes = 4.0 * DELAY * self.free_time * use(z) ** 3 / self.capacity
-            return M + spread @ sparse.diags_array(slopes) @ load
+            values = np.concatenate([[-1.0, 0.0, 1.0], slopes]).take(sources)
+            return sparse.csr_array((values, pattern.indices, pattern.indptr), pattern.shape)
 
         return Problem.nonlinear(F, np.ones(total.shape[1]), jacobian, k)
 

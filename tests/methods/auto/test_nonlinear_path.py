@@ -11,6 +11,8 @@ from scipy.optimize import minimize
 from scipy.sparse.csgraph import shortest_path
 
 from soccp_cli import Generator, Problem, solve
+from soccp_cli.kkt import factorisations
+from soccp_cli.methods.auto.nonlinear.aggregates import Aggregated
 from tests import oracle
 
 WORKLOADS = Path(__file__).resolve().parents[4] / "shared" / "workloads" / "nonlinear.py"
@@ -145,8 +147,6 @@ def test_the_map_is_called_only_inside_its_cone_and_bounds(seed, has_jacobian):
 
 
 def test_the_pattern_is_analysed_once(monkeypatch):
-    from soccp_cli.kkt import factorisations
-
     calls, analyse = [], factorisations.analyse
     monkeypatch.setattr(factorisations, "analyse", lambda *a: calls.append(a) or analyse(*a))
     for problem in (family("traffic"), family("plasticity"), family("obstacle", side=30)):
@@ -172,3 +172,28 @@ def test_a_wrong_jacobian_fails_no_solve_that_succeeds_without_one(spoil):
     result = solve(problem)
     assert (result.status, "differences were tried instead" in result.message) == ("solved", True)
     assert_allclose(result.x, z, atol=1e-6)
+
+
+@pytest.mark.parametrize("bend", [0.0, 1.0], ids=["rank one", "rank one only far out"])
+def test_blocks_of_rank_one_are_factorised_apart_for_as_long_as_they_last(bend, monkeypatch):
+    """F is the gradient of a convex function of two totals of each of 12 markets."""
+    (a, b), cost = rng().uniform(0.5, 2, (2, 12, 10)), rng(1).uniform(-2, -1, (12, 10))
+    calls, factorise = [], Aggregated.factorise
+    monkeypatch.setattr(Aggregated, "factorise", lambda *a: calls.append(a) or factorise(*a))
+
+    def excess(x):
+        return bend * np.maximum(0.0, 1.5 - (b * x).sum(axis=1, keepdims=True))
+
+    def F(z):
+        x = z.reshape(12, 10)
+        return (cost + x + a * (a * x).sum(axis=1, keepdims=True) - b * excess(x) ** 2).ravel()
+
+    def jacobian(z):
+        parts = zip(a, b, excess(z.reshape(12, 10)), strict=True)
+        blocks = [np.eye(10) + np.outer(u, u) + 2 * t * np.outer(v, v) for u, v, t in parts]
+        return sparse.block_diag(blocks, format="csr")
+
+    result = solved(Problem.nonlinear(F, [1] * 120, jacobian), x0=5.0)
+    assert np.abs(np.minimum(result.x, F(result.x))).max() <= 1e-8
+    assert calls
+    assert (len(calls) < result.counts["factorisations"]) == bool(bend)

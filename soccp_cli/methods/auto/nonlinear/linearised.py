@@ -13,11 +13,13 @@ from soccp_cli.kkt.factorisations import Factorisation, Sparse
 from soccp_cli.kkt.system import System, new_system
 from soccp_cli.linalg import csr
 from soccp_cli.linalg.csr import Csr
+from soccp_cli.methods.auto.nonlinear.aggregates import Aggregated
 from soccp_cli.methods.auto.nonlinear.units import Units
 from soccp_cli.problems.compact import Bounds, Compact, sorted_cone
 from soccp_cli.problems.structure import structure_of
 
 _ASYMMETRY = 1e-9  # of the terms of a row: what refinement removes at no cost
+_SYMMETRY_EVERY = 3  # steps between its tests. Meanwhile refinement makes up for its loss.
 _MAX_COST = 1e12  # nanoseconds of one factorisation
 _ALWAYS_PIVOT_UP_TO = 60  # variables. Symmetry saves nothing there.
 
@@ -45,7 +47,7 @@ class Linearised:
         """With the multipliers of the bounds."""
         self._place = np.full(cone.dim, -1, np.int64)
         self._place[self.kept] = np.arange(self.kept.size)
-        self._with_inertia = with_inertia
+        self._with_inertia, self._loads = with_inertia, 0
         self._pattern: Csr | None = None
         self._factorisation: Factorisation
         self.signs: Vector | None = None
@@ -80,8 +82,14 @@ class Linearised:
             self._widen(J)
             self._fill(J, units)
         signs = None if self.signs is None else self.signs[self.kept]
-        if not (signs is None or self._with_inertia or _is_symmetric(self.M, signs, 1.0)):
+        self._loads += 1
+        is_due = is_new or self._loads % _SYMMETRY_EVERY == 0
+        if is_due and not (
+            signs is None or self._with_inertia or _is_symmetric(self.M, signs, 1.0)
+        ):
             self.signs, signs, is_new = None, None, True
+        if not is_new and isinstance(self._factorisation, Aggregated):
+            is_new = not self._factorisation.fits(self.M)
         if not is_new:
             if self.cost() == math.inf:
                 return False
@@ -93,7 +101,10 @@ class Linearised:
         if self._with_inertia:
             self._factorisation = _Indefinite(self.M, self.curved, signs)
         else:
-            self._factorisation = factorisation(problem, _MAX_COST, pivoting=signs is None)
+            found = (
+                None if signs is None else Aggregated.find(self.M, self.curved, signs, _MAX_COST)
+            )
+            self._factorisation = found or factorisation(problem, _MAX_COST, pivoting=signs is None)
         if self.cost() == math.inf:
             return False
         self.system = new_system(problem, self._factorisation)

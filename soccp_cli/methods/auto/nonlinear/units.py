@@ -25,6 +25,7 @@ _LEAST_MOVE = 0.1
 _LOST = 1e-5  # of the terms of a row
 _RETREATS = (1.0, 0.5, *0.1 ** np.arange(1, 16))  # of an offset, while F is not finite there
 _FIXED_SWEEPS, _SWEEPS, _MAX_SWEEPS = 4, 10, 100
+_STILL = 0.5  # the largest change of a logarithm with which the sweeps end early
 _RUIZ_PASSES, _NEGLIGIBLE = 3, math.log(1e-12)
 _FULL_PULL = 3.0  # the logarithm of an entry, beyond which it counts as an outlier
 
@@ -177,13 +178,15 @@ def _drop_negligible(logs: Csr, block: Indices, factors: Matrix, largest: Matrix
         for b in range(factors.shape[1]):
             largest[0, b] = largest[1, b] = -math.inf
         for i in range(block.size):
+            of_row, most = factors[0, block[i]], largest[0, block[i]]
             for k in range(logs.pointers[i], logs.pointers[i + 1]):
-                row, column = block[i], block[logs.columns[k]]
-                entry = logs.values[k] - factors[0, row] - factors[1, column]
-                largest[0, row] = max(largest[0, row], entry)
+                column = np.uint64(block[logs.columns[k]])
+                entry = logs.values[k] - of_row - factors[1, column]
+                most = max(most, entry)
                 largest[1, column] = max(largest[1, column], entry)
                 if done == _RUIZ_PASSES and entry < _NEGLIGIBLE:
                     logs.values[k] = -math.inf
+            largest[0, block[i]] = most
         for side in range(2):
             for b in range(factors.shape[1]):
                 factors[side, b] += 0.5 * largest[side, b] if largest[side, b] > -math.inf else 0.0
@@ -206,27 +209,28 @@ def _sweep(logs: Csr, block: Indices, constants: Vector, columns: Vector) -> Non
     """
     rows, totals, weights = constants.copy(), np.empty(columns.size), np.empty(columns.size)
     for sweep in range(_MAX_SWEEPS):
-        reached = 0
+        moved = 0.0
         for by_rows in range(2 if sweep >= _FIXED_SWEEPS else 1):
             for b in range(columns.size):
                 known = by_rows and math.isfinite(constants[b])
                 weights[b] = _pull(constants[b] - rows[b]) if known else 0.0
                 totals[b] = weights[b] * constants[b] if known else 0.0
             for i in range(block.size):
-                row = rows[block[i]]
+                row, own = rows[block[i]], np.uint64(block[i])
                 for k in range(logs.pointers[i], logs.pointers[i + 1]):
-                    other = block[logs.columns[k]]
+                    other = np.uint64(block[logs.columns[k]])
                     wanted = logs.values[k] + columns[other] if by_rows else row - logs.values[k]
                     if math.isfinite(wanted):
                         excess = logs.values[k] + columns[other] - row
                         weight = _pull(excess) if math.isfinite(excess) else 1.0
-                        b = block[i] if by_rows else other
-                        totals[b] += weight * wanted
-                        weights[b] += weight
+                        at = own if by_rows else other
+                        totals[at] += weight * wanted
+                        weights[at] += weight
             fitted = rows if by_rows else columns
             for b in range(columns.size):
                 if weights[b] > 0.0:
-                    reached += not math.isfinite(fitted[b])
-                    fitted[b] = totals[b] / weights[b]
-        if sweep >= _SWEEPS and not reached:
+                    mean = totals[b] / weights[b]
+                    change = abs(mean - fitted[b]) if math.isfinite(fitted[b]) else math.inf
+                    moved, fitted[b] = max(moved, change), mean
+        if sweep >= _FIXED_SWEEPS and moved < (_STILL if sweep < _SWEEPS else math.inf):
             return
