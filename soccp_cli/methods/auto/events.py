@@ -20,5 +20,5 @@ def residual_norm(offsets: Indices, z: Vector, F: Vector, residual: Vector) -> f
 def ray_error(offsets: Indices, q: Vector, y: Vector, My: Vector, scratch: Vector) -> float:
     """The relative error of y as a certificate, which solves the problem with q = 0 and has
     q'y < 0. Infinite if the error could explain q'y."""
-    miss = residual_norm(offsets, y, My, scratch)
-    return miss / math.sqrt(dot(y, y)) if miss < -dot(q, y) else math.inf
+    error = residual_norm(offsets, y, My, scratch)
+    return error / math.sqrt(dot(y, y)) if error < -dot(q, y) else math.inf

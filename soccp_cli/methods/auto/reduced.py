@@ -104,10 +104,10 @@ class Reduced(BestPoint):
         self._tally()
         if residual > self.target:
             # Beside a loose row the residuals of the whole problem are too easily met.
-            kind = Interim if self._has_loose_rows else Iterate
+            kind = Interim if self._has_loose_rows or self._may_drift(z) else Iterate
             yield kind(self.reductions.back(z), None, None, steps)
             return
-        if self.problem.is_program:
+        if self._may_drift(z):
             z, F = self._without_drift(z, F)
         self.require_loose_rows_hold(z)
         cleaned = z.copy()
@@ -135,15 +135,16 @@ class Reduced(BestPoint):
                 return
             z = link.back_ray(z) if as_ray else link.back(z)
 
-    def _without_drift(self, z: Vector, F: Vector) -> tuple[Vector, Vector]:
+    def _may_drift(self, z: Vector) -> bool:
         """Where the optimum is 0, x or y may be the middle of a huge face that has 0 in it."""
-        signs = self.problem.signs
-        assert signs is not None
-        if abs(dot(self.q, signs * z)) <= _ZERO_OPTIMUM * self.run.tol:
-            for kept in (signs > 0.0, signs < 0.0):
-                value = self.evaluate(z * kept)
-                if self.cone.residual_norm(z * kept, value) <= self.target:
-                    z, F = z * kept, value
+        is_program, sides = self.problem.is_program, self.system.sides
+        return is_program and abs(dot(self.q, sides * z)) <= _ZERO_OPTIMUM * self.run.tol
+
+    def _without_drift(self, z: Vector, F: Vector) -> tuple[Vector, Vector]:
+        for kept in (self.system.sides > 0.0, self.system.sides < 0.0):
+            value = self.evaluate(z * kept)
+            if self.residual_at(z * kept, value) <= self.target:
+                z, F = z * kept, value
         return z, F
 
     def _tally(self) -> None:

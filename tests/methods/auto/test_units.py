@@ -123,3 +123,9 @@ def test_a_wrong_start_is_never_solved(kind, seed, size, feasible):
         start = replace(start, x=x)
     result = solve(problem, x0=start, max_iterations=0)
     assert result.status != "solved" or case.error(result) <= 1e-4
+
+
+def test_an_optimum_of_zero_is_not_taken_from_the_middle_of_a_huge_face():
+    case = restated.KINDS["origin"](766)
+    result = solve(case.problem)
+    assert (result.status, case.error(result) <= 1e-8) == ("solved", True)
