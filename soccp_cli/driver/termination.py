@@ -104,7 +104,7 @@ class Termination:
             return False
         if self.stop.rule == "method-norm":
             return True
-        return abs(dot(z, F)) <= tol and self._distance(z, F) <= _MERIT_SLACK * math.sqrt(tol)
+        return self._gap(z, F) <= tol and self._distance(z, F) <= _MERIT_SLACK * math.sqrt(tol)
 
     def accepts(self, z: Vector, F: Vector) -> bool:
         """Whether the rule holds, for a method that must choose among several points."""
@@ -147,7 +147,7 @@ class Termination:
     def figures(self, point: Verdict, iterate: "Iterate") -> tuple[float, float]:
         """|z'F| and the method's own measure, on the scaled problem. `iterate` led to the point."""
         z, F = self._as_method_sees(point, iterate.z)
-        return abs(dot(z, F)), self._merit(z, F, iterate.merit)
+        return self._gap(z, F), self._merit(z, F, iterate.merit)
 
     def _as_method_sees(self, point: Verdict, own: Vector) -> tuple[Vector, Vector]:
         """`own` is the method's z, which alone has the multipliers of any bounds."""
@@ -167,7 +167,7 @@ class Termination:
         if self.stop.rule == "merit-and-gap":
             tests = [
                 Failure("the merit value", own, tol),
-                Failure("the gap", abs(dot(z, F)), tol),
+                Failure("the gap", self._gap(z, F), tol),
                 Failure(distance, self._distance(z, F), _MERIT_SLACK * math.sqrt(tol)),
             ]
         else:
@@ -176,6 +176,11 @@ class Termination:
                 Failure(distance, self._distance(z, F), _CONE_SLACK * tol),
             ]
         return next((test for test in tests if not test.value <= test.limit), None)
+
+    def _gap(self, z: Vector, F: Vector) -> float:
+        """|z'F|, where a variable that the method keeps within bounds counts from the nearest."""
+        cone = self.scaled.cone
+        return abs(dot(z - cone.nearest_corner(z) if cone.is_bounded else z, F))
 
     def _distance(self, z: Vector, F: Vector) -> float:
         return self.scaled.cone.residual_norm(z, F)

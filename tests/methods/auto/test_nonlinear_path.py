@@ -155,6 +155,11 @@ def test_the_pattern_is_analysed_once(monkeypatch):
         assert len(calls) == 1
 
 
+def test_the_gap_of_a_bounded_variable_counts_from_its_bound():
+    result = solved(family("obstacle", side=5, ceiling=1).generate(rng()), stop="merit-and-gap")
+    assert (result.x.max(), result.gap <= 1e-8) == (pytest.approx(1), True)
+
+
 def test_a_nearby_start_saves_steps():
     problem = family("plasticity").generate(rng())
     cold = solved(problem)
