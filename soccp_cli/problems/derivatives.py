@@ -72,8 +72,11 @@ def doubt(derivatives: list[Derivative]) -> str:
 
 
 def disagreement(derivative: Derivative) -> float:
-    """Its error along a random direction, as a multiple of what differences can explain."""
-    return _Comparison(derivative).disagreement()
+    """Its error along a random direction, as a multiple of what differences can explain.
+
+    A row whose value does not change at all is left out, since rounding may have hidden that.
+    """
+    return _Comparison(derivative).disagreement(only_changing=True)
 
 
 def _given_point(problem: Problem, x0: Any) -> Vector:
@@ -127,8 +130,12 @@ class _Comparison:
         apart = np.abs(J @ step - measured)
         return np.where(np.isfinite(measured) & (apart > 0.0), apart / allowed, 0.0)
 
-    def disagreement(self) -> float:
-        return float(self.excess(self.direction(0)).max(initial=0.0)) if self.is_finite else 0.0
+    def disagreement(self, *, only_changing: bool = False) -> float:
+        if not self.is_finite:
+            return 0.0
+        step = self.direction(0)
+        rows = self._function(self._z + step) != self.value if only_changing else True
+        return float(self.excess(step).max(initial=0.0, where=rows))
 
     def hint(self) -> str:
         J, step = self._J, self.direction(0)

@@ -59,7 +59,10 @@ class NonlinearProgram(Smooth):
             raise InputError("start is empty: a program needs at least one variable")
         lower, upper = as_bounds(*bounds, n)
         self.box, self.start = Cone([], n, lower, upper), np.clip(x, lower, upper)
-        self.f, self.gradient = Map(f, None, (1, n), "f"), Map(gradient, None, (n, n), "gradient")
+        self.f, self.gradient = (
+            Map(_as_number(f), None, (1, n), "f"),
+            Map(gradient, None, (n, n), "gradient"),
+        )
         if not (hessian is None or callable(hessian)):
             raise InputError(f"hessian must be a function, not {type(hessian).__name__}")
         if (G[0] is None) != (blocks.dim == 0):
@@ -267,6 +270,16 @@ class _MinimumChecks(ProbedChecks):
         if verdict.failure and verdict.failure.test in (_NO_VALUE, _WRONG_SLOPES, _SADDLE):
             return verdict.failure.test
         return super().describe(verdict)
+
+
+def _as_number(f: Function) -> Function:
+    def checked(x: Vector) -> Any:
+        if (value := f(x)) is None or np.size(value) != 1:
+            found = "None" if value is None else f"{np.size(value)} of them"
+            raise InputError(f"f must return one number, not {found}")
+        return value
+
+    return checked if callable(f) else f
 
 
 def _length(H: Function | None, x: Vector) -> int:

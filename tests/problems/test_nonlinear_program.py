@@ -55,6 +55,7 @@ def test_a_maximum_and_a_saddle_are_left_for_a_minimum(start, disc):
     result = solve(dome(start, **DISCS[disc]))
     assert (result.status, result.objective) == ("solved", pytest.approx(-2))
     assert_allclose(np.abs(result.x), [0, 1], atol=1e-7)
+    assert result.iterations <= 80
 
 
 def test_a_stationary_start_on_a_bound_is_left_too():
@@ -159,6 +160,16 @@ def test_a_wrong_gradient_is_never_solved_and_is_named():
 def test_a_wrong_hessian_fails_no_solve(wrong):
     result = solve(bowl(hessian=lambda *_: wrong * np.eye(2)))
     assert (result.status, result.x) == ("solved", pytest.approx([1, 1]))
+
+
+def test_a_right_gradient_passes_where_rounding_hides_the_change_in_f():
+    result = solve(Problem.nsocp(lambda x: 1e13 + x @ x - 1e13, lambda x: 2 * x, [3, 2], lower=1))
+    assert (result.status, result.x.tolist()) == ("solved", [1, 1])
+
+
+def test_an_objective_must_be_one_number():
+    with pytest.raises(InputError, match="f must return one number, not 2 of them"):
+        solve(Problem.nsocp(np.square, lambda x: 2 * x, [3, 2]))
 
 
 def test_an_unbounded_program_says_so():

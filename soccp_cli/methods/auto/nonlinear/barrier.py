@@ -17,6 +17,7 @@ from soccp_cli.base.arrays import Vector
 from soccp_cli.cones import nesterov_todd as nt
 from soccp_cli.cones.cone import dot, norm
 from soccp_cli.kkt.system import System
+from soccp_cli.linalg import csr
 from soccp_cli.methods.auto.nonlinear.arc import Arc
 from soccp_cli.methods.auto.nonlinear.path import inverse
 from soccp_cli.methods.auto.nonlinear.scaled import Point, Scaled
@@ -26,7 +27,7 @@ _FIRST_MU, _LEAST_MU = 0.1, 1e-13
 _CENTRED, _MU_FALL, _MU_POWER = 2.0, 0.2, 1.5  # mu falls once the error is within 2·mu
 _LEAST_SLACK = 0.1  # at the start
 _FIRST_SHIFT, _SHIFT_GROWTH, _SHIFT_DECAY, _LEAST_SHIFT, _MAX_SHIFT = 1e-4, 8.0, 3.0, 1e-12, 1e20
-_SMALL_MU, _CRAWL = 1e-3, 15  # steps with a shift, at one mu below this
+_LEAST_WEIGHT = 1e-4  # of the shift, for a variable in which the Lagrangian is nearly linear
 _SOLVE_ERROR = 1e-4  # of mu
 _PENALTY_MARGIN = 1.2  # over the least nu that makes the step a descent
 _DECREASE, _HALVINGS, _CORRECTIONS = 1e-4, 40, 3
@@ -57,7 +58,6 @@ class Barrier:
         self.primal = int(np.count_nonzero(scaled.linear.kept < program.size))
         """The number of entries of x that their bounds do not fix."""
         self._shift = self._penalty = 0.0
-        self._shifted_steps = 0
         self.w = np.concatenate([point.F, scaled.slacks(point.x)])
         self.w[: cone.free], least = 0.0, scaled.cone.spectral_values(point.F)[0]
         self.w[scaled.cone.heads] += np.maximum(np.maximum(-least, _LEAST_SLACK) - least, 0.0)
@@ -65,18 +65,12 @@ class Barrier:
         self.z[: self.primal] = point.x[: self.primal]
         self.point = scaled.at(self.z[: scaled.n].copy())
 
-    @property
-    def is_crawling(self) -> bool:
-        """Whether mu fell too early, as at a saddle point: steps along a boundary are short."""
-        return self.mu < _SMALL_MU and self._shifted_steps >= _CRAWL
-
     def advance(self) -> bool:
         """Take a step. False if there is none."""
         scaled, n = self.scaled, self.scaled.n
         miss = scaled.extended(self.point, self.z[n:]) - self.w
         while self.mu > _LEAST_MU and self._error(miss) <= _CENTRED * self.mu:
             self.mu = max(min(_MU_FALL * self.mu, self.mu**_MU_POWER), _LEAST_MU)
-            self._shifted_steps = 0
         system = scaled.linearise(self.point)
         if system is None or not self._factorise(system):
             return False
@@ -111,11 +105,20 @@ class Barrier:
         system.restart()
         while not (system.refactor(0.0) and self.scaled.linear.has_signs_of_minimum()):
             first = max(self._shift / _SHIFT_DECAY, _LEAST_SHIFT) if self._shift else _FIRST_SHIFT
-            H[: self.primal] = shift = _SHIFT_GROWTH * shift or first
+            shift = _SHIFT_GROWTH * shift or first
+            H[: self.primal] = shift * self._weights()
             if shift > _MAX_SHIFT:
                 return False
-        self._shift, self._shifted_steps = shift or self._shift, self._shifted_steps + bool(shift)
+        self._shift = shift or self._shift
         return True
+
+    def _weights(self) -> Vector:
+        """Each variable is shifted by the size of its row of the Hessian, as by Marquardt."""
+        moving, terms = np.zeros((2, self.scaled.n))
+        moving[: self.primal] = 1.0
+        csr.csr_magnitudes(*self.scaled.linear.M, moving, terms)
+        terms = terms[: self.primal]
+        return np.maximum(terms / terms.max(), _LEAST_WEIGHT) if terms.any() else terms + 1.0
 
     def _direction(self, system: System, miss: Vector) -> tuple[Vector, Arc]:
         found = np.empty((3, miss.size))

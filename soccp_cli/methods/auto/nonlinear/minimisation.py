@@ -75,8 +75,6 @@ def _round(barrier: Barrier, program: NonlinearProgram) -> Generator[Iterate, No
         yield scaled.offer(point)
         if np.abs(point.x - first)[: barrier.primal].max() > _OUTGROWN:
             return point.z
-        if barrier.is_crawling:
-            return point.z
         marks = barrier.mu, point.residual, program.objective(point.z[: program.size])
         idle, least = 0 if (marks < least).any() else idle + 1, np.minimum(least, marks)
         if point.error < newton_below:
