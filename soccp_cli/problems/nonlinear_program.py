@@ -21,7 +21,7 @@ from soccp_cli.problems.curvature import NEGLIGIBLE, Descent, least_curvature
 from soccp_cli.problems.derivatives import Derivative, disagreement
 from soccp_cli.problems.differences import steps_within
 from soccp_cli.problems.extrapolation import extrapolated
-from soccp_cli.problems.nonlinear import Map, Smooth, as_steps
+from soccp_cli.problems.nonlinear import MAX_DENSE_SIZE, Map, Smooth, as_steps
 from soccp_cli.problems.probing import ProbedChecks
 from soccp_cli.problems.problem import Point, Step
 
@@ -201,6 +201,11 @@ class NonlinearProgram(Smooth):
             forces = (each.jacobian(x, x).T @ m for each, m in pairs if not each.is_differenced)
             return self.gradient(x) - sum(forces)
 
+        if n > MAX_DENSE_SIZE:
+            raise InputError(
+                f"x has {n} entries, and a dense Hessian is built for at most {MAX_DENSE_SIZE}; "
+                "give a sparse hessian"
+            )
         steps = as_steps(step, z)[:n]
         W = Map(exact_part, None, (n, n), "f").jacobian(x, exact_part(x), steps)
         for (each, multipliers), J in zip(pairs, rows, strict=True):

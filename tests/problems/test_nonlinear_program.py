@@ -87,7 +87,8 @@ def test_the_multipliers_are_p_and_then_y(solver):
     assert_allclose(result.multipliers, [-2, 2, 0], atol=1e-7)
 
 
-def test_no_function_is_called_beyond_the_bounds():
+@pytest.mark.parametrize("least", [10, 100], ids=["feasible", "infeasible"])
+def test_no_function_is_called_beyond_the_bounds(least):
     lower, upper = np.array([0.0, 1.0, 2.0]), np.array([1.0, 3.0, 2.0])
 
     def within(function):
@@ -102,14 +103,14 @@ def test_no_function_is_called_beyond_the_bounds():
         within(lambda x: x @ x),
         within(lambda x: 2 * x),
         [-5, 9, 0],
-        G=within(lambda x: x[0] ** 2 + x[1] ** 2 * x[2] + x[1] - 10),
+        G=within(lambda x: x[0] ** 2 + x[1] ** 2 * x[2] + x[1] - least),
         cones=[1],
         lower=lower,
         upper=upper,
     )
     result = solve(problem)
-    assert result.status == "solved"
-    assert_allclose(result.x, [0, 2, 2], atol=1e-7)
+    assert result.status == ("solved" if least == 10 else "stalled")
+    assert least == 100 or result.x == pytest.approx([0, 2, 2], abs=1e-7)
 
 
 def test_differences_resolve_a_constraint_that_is_steep_beside_a_bound():
@@ -185,6 +186,7 @@ def test_an_infeasible_program_names_a_constraint():
 @pytest.mark.parametrize(
     ("given", "message"),
     [
+        ({"start": np.zeros(20_001) + 2}, "give a sparse hessian"),
         ({"start": []}, "start is empty"),
         ({"start": [1, np.nan]}, r"start\[1\] is nan"),
         ({"gradient": None}, "gradient must be a function, not NoneType"),

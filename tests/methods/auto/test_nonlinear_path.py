@@ -155,6 +155,15 @@ def test_the_pattern_is_analysed_once(monkeypatch):
         assert len(calls) == 1
 
 
+def test_a_factor_that_does_not_fit_in_memory_costs_only_the_path(monkeypatch):
+    def refuse(*_):
+        raise MemoryError
+
+    monkeypatch.setattr(factorisations, "sparse_ldu", refuse)
+    result = solve(family("obstacle", side=25).generate(rng()))
+    assert (result.status, "did not fit in memory" in result.message) == ("solved", True)
+
+
 def test_the_gap_of_a_bounded_variable_counts_from_its_bound():
     result = solved(family("obstacle", side=5, ceiling=1).generate(rng()), stop="merit-and-gap")
     assert (result.x.max(), result.gap <= 1e-8) == (pytest.approx(1), True)

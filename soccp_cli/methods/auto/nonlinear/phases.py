@@ -66,11 +66,17 @@ class _Phases:
         if kind != "sparse":
             yield from self._anderson(_WORTH_NEWTON + differences * problem.is_differenced)
         if n <= {"operator": _LARGEST_TO_WRITE_OUT, "dense": MAX_DENSE_SIZE}.get(kind, math.inf):
-            yield from self._paths()
+            try:
+                yield from self._paths()
+            except MemoryError:
+                self._linear = Linearised(self._source.cone)
+                run.notes.append("the factors of the Jacobian did not fit in memory")
         if kind != "operator":
             yield from self._without_jacobian()
         if kind == "sparse" or not problem.is_differenced:  # as long as it gets without a Jacobian
             yield from self._anderson(_WORTH_NEWTON + differences)
+        if isinstance(problem, NonlinearProgram) and problem.cone.is_bounded:
+            return  # the smoothing methods would call f beyond its bounds
         points = [given] if self._start is None or self._start is given else [self._start, given]
         points += [identity_start(problem)] if run.warm else []
         has_moved = run.iterations > 0
