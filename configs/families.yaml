@@ -24,7 +24,7 @@ cases:
   - {label: absolute value, generator: absolute-value, cones: *sixty}
   - {label: robust Nash, generator: robust-nash, strategies: 5}
   - {label: eigenvalue, generator: eigenvalue, cones: {count: 2, size: 5}}
-  - {label: obstacle, generator: obstacle, side: 8, ceiling: 1}
+  - {label: obstacle, generator: obstacle, side: 8}
   - {label: traffic, generator: traffic, side: 2, unit: 1000}
   - {label: plasticity, generator: plasticity, columns: 4, rows: 2}
   - {label: entropy, generator: entropy}

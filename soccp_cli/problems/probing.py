@@ -110,7 +110,7 @@ class ProbedChecks(Checks):
     def _misalignment(self, z: Vector, F: Vector, tol: float, terms: Terms) -> Failure | None:
         """The residual of each cone in its own units. z'F shows only the square of an angle."""
         cone = self.problem.cone
-        if not (cone.sizes > 2).any():
+        if not (cone.sizes > 1).any():
             return None
         of_z, of_F = cone.largest(z), cone.largest(terms.sizes)
         errors = np.abs(cone.natural_residual(z / of_z, F / of_F))

@@ -54,6 +54,20 @@ def test_a_map_that_only_underflows_to_zero_has_no_solution(solver):
     assert (result.status != "solved", "F[0] is zero only by underflow" in result.message) == (1, 1)
 
 
+@pytest.mark.parametrize("size", [2, 3])
+def test_a_point_beside_a_degenerate_solution_is_not_solved(size):
+    """z'F is of second order there, and the residual is small only because F is."""
+    solution = np.array([1e6, -1e6, 0.0])[:size]
+    near = solution + np.array([100.0, 100.0, 0.0])[:size]
+
+    def F(z):
+        return np.r_[1e-12 * (z[:size] - solution), z[size] + 1e9]
+
+    problem = Problem.nonlinear(F, [size, 1])
+    assert solve(problem, x0=np.r_[near, 0], max_iterations=0).status != "solved"
+    assert_allclose(solve(problem).x[:size], solution, atol=10)
+
+
 def test_a_map_that_is_truly_flat_is_solved_there():
     assert solve(Problem.nonlinear(lambda z: np.minimum(z - 5, 0), [1]), x0=9).status == "solved"
 
