@@ -120,6 +120,17 @@ def test_differences_resolve_a_constraint_that_is_steep_beside_a_bound():
     assert_allclose([result.x, result.multipliers], 1e-7, rtol=1e-6)
 
 
+def test_a_minimum_just_beside_a_bound_is_not_taken_for_one_on_it():
+    c = np.array([19.0, 0.0])
+    problem = Problem.nsocp(
+        lambda x: x @ (np.log(x) + c), lambda x: np.log(x) + c + 1, [1, 1], lower=0
+    )
+    result = solve(problem)
+    assert (result.status, result.counts["factorisations"] <= 40) == ("solved", True)
+    # `solved` promises each row to 1e-6 of its terms, which here add up to 2.
+    assert_allclose(np.log(result.x), -c - 1, rtol=0, atol=2e-6)
+
+
 def test_a_large_sparse_program_that_is_not_convex_reaches_a_minimum():
     """Each pair has the dome on its own disc."""
     pairs = 2000

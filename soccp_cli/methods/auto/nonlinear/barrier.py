@@ -66,10 +66,12 @@ class Barrier:
         self.point = scaled.at(self.z[: scaled.n].copy())
 
     def advance(self) -> bool:
-        """Take a step. False if there is none."""
+        """Take a step. False if there is none, or the path has ended."""
         scaled, n = self.scaled, self.scaled.n
         miss = scaled.extended(self.point, self.z[n:]) - self.w
-        while self.mu > _LEAST_MU and self._error(miss) <= _CENTRED * self.mu:
+        while self._error(miss) <= _CENTRED * self.mu:
+            if self.mu == _LEAST_MU:
+                return False
             self.mu = max(min(_MU_FALL * self.mu, self.mu**_MU_POWER), _LEAST_MU)
         system = scaled.linearise(self.point)
         if system is None or not self._factorise(system):
