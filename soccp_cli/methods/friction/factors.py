@@ -96,8 +96,9 @@ class BySupernodes:
         self._starts = starts = np.concatenate([[0], sizes.cumsum()])
         i, j = np.repeat(np.arange(ranks.size), np.diff(pointers)), columns
         j = j + ranks.size if dofs else j
-        linked, groups = sizes[i] * sizes[j] > 0, sizes[sizes > 0].astype(np.int32)
-        found = analyse(starts[i[linked]], starts[j[linked]], groups, _MAX_FLOPS)
+        linked, groups = sizes[i] * sizes[j] > 0, sizes[sizes > 0]
+        rows, others = (starts[nodes[linked]].astype(np.uint32) for nodes in (i, j))
+        found = analyse(rows, others, groups, _MAX_FLOPS)
         if found is None:
             return False
         (self._tree, once), sides = found, 1 if self._symmetric else 2
@@ -110,7 +111,7 @@ class BySupernodes:
         ranks, right = reduced[0], reduced[5]
         if (ranks > self._sizes).any() and not self.analyse(blocks, ranks):
             return False
-        rows, columns = np.empty((2, self._count if self._factors is None else 0), np.int64)
+        rows, columns = np.empty((2, self._count if self._factors is None else 0), np.uint32)
         values = np.empty(self._count)
         _entries(blocks, reduced, self._starts, self._symmetric, rows, columns, values)
         if self._factors is None:
