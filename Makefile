@@ -4,7 +4,7 @@ READY := .venv/.ready
 JOBS ?= 1
 DATA := ../shared/data
 SCRIPTS := $(if $(wildcard $(DATA)),programs files friction) models control families factorisation \
-	simulation piles newton_step warm_start nonlinear scaling evaluation runner
+	simulation piles newton_step warm_start nonlinear scaling evaluation runner summary
 BENCHMARKS := bench bench-infeasible $(if $(wildcard $(DATA)),bench-files)
 
 .DEFAULT_GOAL := help

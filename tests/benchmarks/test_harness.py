@@ -51,3 +51,12 @@ def test_a_stored_table_reaches_the_manual(root, tmp_path, monkeypatch):
     assert refreshed(page, tmp_path) == page
     harness.publish("mine", text, harness.parser("").parse_args(["--store"]))
     assert refreshed(page, tmp_path) == page.replace("old", f"\n{text}\n")
+
+
+def test_the_summary_finds_each_figure_and_is_the_stored_one(monkeypatch, capsys):
+    import summary
+
+    assert all(summary.cell(*place) for _, _, *place in summary.FIGURES)
+    monkeypatch.setattr("sys.argv", ["summary"])
+    summary.main()
+    assert capsys.readouterr().out.strip() == (harness.RESULTS / "summary.md").read_text().strip()
