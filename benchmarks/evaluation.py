@@ -1,7 +1,7 @@
 """The cost of one evaluation of `descent`, beside a plain NumPy version and the product alone.
 
 Ours is the CPU time of a whole solve divided by its Nf, so it includes the set-up, the line search
-and the stop test. At the scale 100 nearly every first trial is accepted, which is the most expensive case:
+and the stop test. At the scale 100 nearly every first trial is accepted, which is the worst case:
 each evaluation then pays for a product and a gradient. The NumPy version does that same work with
 a loop over the cones and SciPy's sparse product. "Product" is our quickest form of M·z.
 """

@@ -1,5 +1,6 @@
 """The `kernel` decorator, and clocks that stand still while kernels compile."""
 
+import gc
 import hashlib
 import re
 import threading
@@ -156,13 +157,36 @@ _clocks = _Clocks()
 event.register("numba:compiler_lock", _CompileTimer())
 
 
+def _is_ours(news: Any) -> bool:
+    return str(news.data["dispatcher"].py_func.__module__).startswith("soccp_cli.")
+
+
+class _CollectionPause(event.Listener):  # type: ignore[misc]
+    """Garbage collections would take a sixth of a kernel's compilation. numba's lock is held."""
+
+    _outermost: Any = None
+
+    def on_start(self, news: Any) -> None:
+        if self._outermost is None and gc.isenabled() and _is_ours(news):
+            self._outermost = news.data
+            gc.disable()
+
+    def on_end(self, news: Any) -> None:
+        if news.data is self._outermost:
+            self._outermost = None
+            gc.enable()
+
+
+event.register("numba:compile", _CollectionPause())
+
+
 class _Announcer(event.Listener):  # type: ignore[misc]
     def __init__(self, announce: Callable[[str], None]) -> None:
         self._announce = announce
 
     def on_start(self, news: Any) -> None:
         function = news.data["dispatcher"].py_func
-        if function.__module__.startswith("soccp_cli."):
+        if _is_ours(news):
             self._announce(f"{function.__module__}.{function.__qualname__}")
 
     def on_end(self, _: object) -> None:

@@ -126,8 +126,8 @@ class Cone:
 
     def project(self, x: Vector) -> Vector:
         """The nearest point of the cone. Free variables stay as they are, within their bounds."""
-        out = np.empty(self.dim)
-        project(self.offsets, self.checked(x), out)
+        out = self.checked(x).copy()
+        project_blocks(self.offsets, out)
         if self.lower.size:
             out[: self.free].clip(self.lower, self.upper, out=out[: self.free])
         return out
@@ -235,7 +235,7 @@ class Cone:
 
     def checked(self, x: Vector) -> Vector:
         """x as a kernel needs it: kernels do not check bounds, and plug-ins pass anything."""
-        if np.shape(x) != (self.dim,):
+        if (x.shape if type(x) is np.ndarray else np.shape(x)) != (self.dim,):
             raise InputError(f"the cone has {self.dim} entries, but the vector is {np.shape(x)}")
         return np.ascontiguousarray(x, dtype=np.float64)
 
@@ -245,7 +245,7 @@ def norm(x: Vector) -> float:
     return float(dnrm2(x)) if x.size else 0.0
 
 
-@kernel(reorder=True)
+@kernel(reorder=True, borrows=True)
 def dot(x: Vector, y: Vector) -> float:
     """x'y, without the call overhead or the threads of BLAS."""
     total = 0.0
@@ -254,7 +254,7 @@ def dot(x: Vector, y: Vector) -> float:
     return total
 
 
-@kernel(reorder=True, inline=True)
+@kernel(reorder=True, inline=True, borrows=True)
 def tail_dot(x: Vector, y: Vector, head: int, end: int) -> float:
     """The inner product of the tails of one block."""
     total = 0.0
@@ -263,7 +263,7 @@ def tail_dot(x: Vector, y: Vector, head: int, end: int) -> float:
     return total
 
 
-@kernel
+@kernel(borrows=True)
 def project(offsets: Indices, x: Vector, out: Vector) -> None:
     """out = P(x). The two may be the same array."""
     for i in range(x.size):
@@ -271,7 +271,7 @@ def project(offsets: Indices, x: Vector, out: Vector) -> None:
     project_blocks(offsets, out)
 
 
-@kernel
+@kernel(borrows=True)
 def project_blocks(offsets: Indices, x: Vector) -> None:
     """Project in place the blocks of these offsets, which may be any run of a cone's blocks."""
     if are_triples(offsets):
@@ -292,7 +292,7 @@ def project_blocks(offsets: Indices, x: Vector) -> None:
             x[np.uint64(i)] *= shrink
 
 
-@kernel
+@kernel(borrows=True)
 def _raise_heads(offsets: Indices, x: Vector) -> None:
     for block in range(offsets.size - 1):
         head, end = offsets[block], offsets[block + 1]
@@ -303,7 +303,7 @@ def _raise_heads(offsets: Indices, x: Vector) -> None:
             x[head] = abs(x[head + 1])
 
 
-@kernel
+@kernel(borrows=True)
 def jordan_product(offsets: Indices, x: Vector, y: Vector, out: Vector) -> None:
     """out = x∘y on the blocks. `out` may be x or y."""
     for block in range(offsets.size - 1):
@@ -314,7 +314,7 @@ def jordan_product(offsets: Indices, x: Vector, y: Vector, out: Vector) -> None:
             out[np.uint64(i)] = x1 * y[np.uint64(i)] + y1 * x[np.uint64(i)]
 
 
-@kernel
+@kernel(borrows=True)
 def natural_residual(offsets: Indices, x: Vector, y: Vector, out: Vector) -> None:
     """out = x − P(x − y), which on the free variables is y. Any after the blocks are half-lines."""
     first, last = offsets[0], offsets[-1]
@@ -341,7 +341,7 @@ def natural_residual(offsets: Indices, x: Vector, y: Vector, out: Vector) -> Non
             out[j] = (y[j] if top >= 0.0 else x[j]) - shrink * out[j]
 
 
-@kernel
+@kernel(borrows=True)
 def _spectral_values(offsets: Indices, x: Vector, lower: Vector, upper: Vector) -> None:
     for block in range(offsets.size - 1):
         head = offsets[block]

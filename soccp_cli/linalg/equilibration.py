@@ -16,6 +16,7 @@ from soccp_cli.base.compiled import kernel
 from soccp_cli.cones.cone import Cone, project
 from soccp_cli.linalg.csr import Csr
 from soccp_cli.linalg.gram import Gram
+from soccp_cli.linalg.operators import TINY_ORDER
 
 LEAST_SHARE_OF_Q = 1e-6
 """Of its norm: the least unit of q, however little of it z = 0 violates."""
@@ -106,12 +107,16 @@ def _largest_entries(M: Matrix, d: Vector) -> Vector:
     out = np.zeros(d.size)
     if sparse.issparse(M):
         _sparse_largest(*csr_arrays(M), d, out)
+    elif d.size <= TINY_ORDER:
+        sizes = np.abs(M) * d[:, None] * d
+        out = np.maximum(sizes, sizes.T).max(axis=0)
     else:
-        _dense_largest(M, d, out)
+        entries = np.empty(d.size)
+        _dense_largest(M, d, entries, entries.view(np.int64), out.view(np.int64))
     return out
 
 
-@kernel
+@kernel(borrows=True)
 def _spread(offsets: Indices, values: Vector, mean: bool) -> None:
     """Replace the values of each block by their mean, or else by their maximum."""
     for block in range(offsets.size - 1):
@@ -150,11 +155,9 @@ def _sparse_largest(
         out[row] = max(out[row], largest)
 
 
-@kernel(reorder=True)
-def _dense_largest(M: Matrix, d: Vector, out: Vector) -> None:
+@kernel(reorder=True, borrows=True)
+def _dense_largest(M: Matrix, d: Vector, entries: Vector, bits: Indices, out_bits: Indices) -> None:
     # Non-negative floats order like their bit patterns, and a maximum of integers vectorises.
-    entries = np.empty(d.size)
-    bits, out_bits = entries.view(np.int64), out.view(np.int64)
     for row in range(d.size):
         for column in range(d.size):
             entries[column] = abs(M[row, column]) * d[row] * d[column]
@@ -165,7 +168,7 @@ def _dense_largest(M: Matrix, d: Vector, out: Vector) -> None:
         out_bits[row] = max(out_bits[row], largest)
 
 
-@kernel
+@kernel(borrows=True)
 def start_from_curvature(
     pointers: Indices, columns: Indices, values: Vector, signs: Vector, d: Vector
 ) -> None:
@@ -227,7 +230,7 @@ def ruiz(
     return diagonal
 
 
-@kernel
+@kernel(borrows=True)
 def balance(
     offsets: Indices,
     signs: Vector,

@@ -20,6 +20,8 @@ from soccp_cli.linalg.gram import Gram
 _SPARSE_COST = 2.5
 _SIGN_PROBES = 4
 _ASYMMETRY = 1e-14  # relative to the entries: what rounding leaves in a product such as B·D·B'
+TINY_ORDER = 16
+"""Up to this, NumPy does a single pass over a dense matrix, and spares a first solve a kernel."""
 
 
 class Operator(ABC):
@@ -110,6 +112,8 @@ class Dense(Operator):
             np.dot(x, self._M, out=out)
 
     def magnitudes(self, x: Vector) -> Vector:
+        if x.size <= TINY_ORDER:
+            return np.abs(self._M) @ np.abs(x)
         out = np.empty(x.size)
         _dense_magnitudes(self._M, x, out)
         return out
@@ -203,7 +207,7 @@ class _MatrixFree(Operator):
             raise NotApplicableError("M is not symmetric, so it needs an rmatvec") from None
 
 
-@kernel(reorder=True)
+@kernel(reorder=True, borrows=True)
 def _dense_magnitudes(M: Matrix, x: Vector, out: Vector) -> None:
     for row in range(out.size):
         total = 0.0

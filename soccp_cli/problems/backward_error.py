@@ -43,7 +43,7 @@ class Errors(NamedTuple):
     """Σ‖z‖·T."""
 
 
-@kernel
+@kernel(borrows=True)
 def measure(
     offsets: Indices,
     lower: Vector,
@@ -89,7 +89,7 @@ def measure(
     return worst_distance, distance_at, worst_overlap, overlap_at, gap, allowed_gap, weight
 
 
-@kernel(inline=True)
+@kernel(inline=True, borrows=True)
 def _cone_errors(
     z: Vector, F: Vector, sizes: Vector, head: int, end: int
 ) -> tuple[float, float, float, float]:

@@ -129,3 +129,15 @@ def test_the_clock_leaves_out_compilation():
     before = time.process_time() - cpu_clock()
     assert kernel(namespace["double"])(21) == 42
     assert time.process_time() - cpu_clock() > before + 1e-3
+
+
+@pytest.mark.parametrize("fails", [False, True])
+def test_garbage_is_collected_again_after_a_compilation(fails):
+    def function(x):
+        return x + 1
+
+    function.__module__, seen = "soccp_cli.trial", []
+    watch = announcing(lambda _: seen.append(gc.isenabled()))
+    with watch, pytest.raises(numba.TypingError) if fails else nullcontext():
+        numba.njit(function)("text" if fails else 1)
+    assert (seen[0], gc.isenabled()) == (False, True)

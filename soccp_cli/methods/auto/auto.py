@@ -14,7 +14,6 @@ from soccp_cli.base.registry import register
 from soccp_cli.driver.run import Run
 from soccp_cli.driver.solver import Iterate, Solver
 from soccp_cli.methods.auto.affine import iterate_affine
-from soccp_cli.methods.auto.nonlinear.phases import iterate_nonlinear
 from soccp_cli.methods.friction.method import iterate_contacts
 from soccp_cli.methods.newton.equations import identity_start
 from soccp_cli.problems.affine import Affine
@@ -44,6 +43,8 @@ class Auto(Solver):
             return iterate_contacts(run, iterate_affine if is_conic else None)
         if isinstance(run.problem, Affine):
             return iterate_affine(run)
+        from soccp_cli.methods.auto.nonlinear.phases import iterate_nonlinear  # slow to import
+
         return iterate_nonlinear(run)
 
     def takes_bounds(self, problem: Problem) -> bool:

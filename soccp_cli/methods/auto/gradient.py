@@ -57,7 +57,7 @@ class Gradient:
         return (self._z - self._old) * self._shrink
 
 
-@kernel(reorder=True)
+@kernel(reorder=True, borrows=True)
 def _step(
     offsets: Indices,
     metric: Vector,
