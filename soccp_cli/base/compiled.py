@@ -16,6 +16,7 @@ from weakref import WeakSet
 import numba
 from numba.core import event
 from numba.core.options import DefaultOptions
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -39,7 +40,8 @@ def kernel(
     """Compile a function on first use, and keep the machine code on disk.
 
     `reorder` lets sums be reassociated, and so vectorised; NaN and inf keep their meaning. Leave it
-    off where a formula is arranged to avoid cancellation. `inline` is for small per-block helpers.
+    off where a formula is arranged to avoid cancellation. `inline` is for a helper that only
+    kernels call: it gets no entry from Python and no file of its own, and so compiles sooner.
     `borrows` is for a kernel that allocates nothing and returns no array: it then counts no
     references, which matters where it is given records with many arrays.
     """
@@ -48,6 +50,8 @@ def kernel(
     options = OPTIONS | {"forceinline": inline} | (BORROWING if borrows else {})
     if reorder:
         options["fastmath"] = {"reassoc", "contract", "nsz"}
+    if inline:
+        return register_jitable(**options)(function)
     compiled = numba.njit(function, **options)
     # numba tries the install folder, then the user's cache folder. With neither, compile each time.
     with suppress(RuntimeError, OSError):

@@ -9,7 +9,7 @@ from soccp_cli.base.arrays import Indices, Vector
 from soccp_cli.base.compiled import kernel
 
 
-@kernel(borrows=True)
+@kernel(inline=True, borrows=True)
 def are_triples(offsets: Indices) -> bool:
     if offsets[-1] != offsets[0] + 3 * (offsets.size - 1):
         return False
@@ -19,7 +19,7 @@ def are_triples(offsets: Indices) -> bool:
     return others == 0
 
 
-@kernel(borrows=True)
+@kernel(inline=True, borrows=True)
 def project_triples(x: Vector) -> None:
     """x = P(x)."""
     for block in range(x.size // 3):
@@ -32,7 +32,7 @@ def project_triples(x: Vector) -> None:
         x[3 * block + 1], x[3 * block + 2] = shrink * a, shrink * b
 
 
-@kernel(borrows=True)
+@kernel(inline=True, borrows=True)
 def residual_of_triples(x: Vector, y: Vector, out: Vector) -> None:
     """out = x − P(x − y), in the form of `cone.natural_residual`."""
     for block in range(x.size // 3):

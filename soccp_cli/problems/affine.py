@@ -172,9 +172,7 @@ class Normalised(Checks):
 
     def floors(self, z: Vector, F: Vector) -> Vector:
         """In the user's units, or in those of the normalised copy if they are smaller."""
-        floors = np.empty(z.size)
-        _floors(self.unit, self.d, floors)
-        return floors
+        return np.minimum(FLOOR, FLOOR * self.unit / self.d)
 
     def appearing_in(self, rows: Mask) -> Mask:
         out = np.zeros(rows.size)
@@ -203,9 +201,3 @@ def _add_constant(F: Vector, q: Vector, sizes: Vector) -> None:
     """From |M||z|, or a lower bound on it, to the terms of F."""
     for i in range(q.size):
         sizes[i] = max(sizes[i], abs(F[i] - q[i])) + abs(q[i])
-
-
-@kernel(borrows=True)
-def _floors(unit: float, d: Vector, out: Vector) -> None:
-    for i in range(d.size):
-        out[i] = FLOOR * min(1.0, unit / d[i])

@@ -1,15 +1,18 @@
+import gc
 import os
 import shutil
 import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from pathlib import Path
 
+import numba
 import pytest
 
 import soccp_cli
-from soccp_cli.base.compiled import cpu_clock, kernel
+from soccp_cli.base.compiled import announcing, cpu_clock, kernel
 
 INNER = """
 from soccp_cli.base.compiled import kernel
