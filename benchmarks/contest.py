@@ -158,9 +158,11 @@ def race(entries: list[Entry], budget: float = 0.1) -> list[Answer]:
 def judged(answer: Answer, error: Callable[[np.ndarray], float] | None) -> Outcome:
     """`error` is that of the objective at a point z, or None if no point is feasible."""
     with np.errstate(all="ignore"):
-        miss = math.nan if error is None else float(np.fmin.reduce(list(map(error, answer.points))))
+        least = (
+            math.nan if error is None else float(np.fmin.reduce(list(map(error, answer.points))))
+        )
     return Outcome(
-        verdict(answer.claim, miss, error is not None), answer.seconds, miss, answer.work
+        verdict(answer.claim, least, error is not None), answer.seconds, least, answer.work
     )
 
 

@@ -151,7 +151,7 @@ def main() -> None:
         }
         ours, error = found.pop(contest.US)
         right &= error <= contest.TOLERANCE
-        ratios.append(min(time for time, miss in found.values() if not math.isnan(miss)) / ours)
+        ratios.append(min(time for time, off in found.values() if not math.isnan(off)) / ours)
         shown = [cells.get(solver, "not run") for solver in (contest.US, *PEERS)]
         rows.append([name, *shown, harness.figure(ratios[-1], 2)])
     rows.append(["Geometric mean", *[""] * 5, harness.figure(harness.geomean(ratios), 2)])

@@ -6,7 +6,7 @@ import numpy as np
 
 from soccp_cli.base.arrays import Indices, Vector, signed
 from soccp_cli.base.compiled import kernel
-from soccp_cli.kkt.factorisations import Dense, Factorisation, Sparse
+from soccp_cli.kkt.factorisations import DenseFactorisation, Factorisation, SparseFactorisation
 from soccp_cli.kkt.schur import Schur
 from soccp_cli.linalg.csr import Csr
 from soccp_cli.problems.compact import Compact
@@ -30,14 +30,16 @@ def factorisation(
     """
     M, n, offsets = problem.M, problem.order, problem.curved
     if pivoting and 0 < n <= _LARGEST_TO_PIVOT:
-        return Dense(n, offsets, symmetric=False)
+        return DenseFactorisation(n, offsets, symmetric=False)
     signs = None if problem.signs is None else problem.signs[:n]
     if M.values.size >= _LEAST_DENSE_ORDER**2 * DENSE_FROM:
         if signs is not None and signs.min() < signs.max():
-            return _schur(M, offsets, signs, compiled) or Sparse(M, offsets, signs, max_cost)
+            return _schur(M, offsets, signs, compiled) or SparseFactorisation(
+                M, offsets, signs, max_cost
+            )
         if n > _LEAST_DENSE_ORDER and M.values.size > DENSE_FROM * n * n:
-            return Dense(n, offsets, symmetric=signs is not None)
-    return Sparse(M, offsets, signs, max_cost)
+            return DenseFactorisation(n, offsets, symmetric=signs is not None)
+    return SparseFactorisation(M, offsets, signs, max_cost)
 
 
 def _schur(M: Csr, offsets: Indices, signs: Vector, compiled: bool) -> Schur | None:

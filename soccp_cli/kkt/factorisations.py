@@ -38,7 +38,7 @@ class Factorisation(ABC):
         """The `M` and the `factors` of a `System`. Those of an earlier call are then void."""
 
 
-class Dense(Factorisation):
+class DenseFactorisation(Factorisation):
     """Cholesky's factorisation if M is symmetric, and otherwise LU with pivoting."""
 
     def __init__(self, n: int, offsets: Indices, symmetric: bool) -> None:
@@ -46,7 +46,12 @@ class Dense(Factorisation):
         self.cost = (1 if symmetric else 2.5) * n**2 * (n / 3 / FLOPS_PER_NANOSECOND + 1)
 
     def load(self, M: Csr) -> tuple[Any, Any]:
-        self._M = to_dense(M)
+        n = M.pointers.size - 1
+        is_full = (
+            M.values.size == n * n
+            and (M.columns.reshape(n, n) == np.arange(n, dtype=np.uint32)).all()
+        )
+        self._M = M.values.reshape(n, n) if is_full else to_dense(M)
         self._work = np.empty_like(self._M)
         return DenseOperator(self._M, self._symmetric), self
 
@@ -67,7 +72,7 @@ class Dense(Factorisation):
             out[:] = lapack.dgetrs(self._work.T, self._pivots, rhs, trans=1)[0]
 
 
-class Sparse(Factorisation):
+class SparseFactorisation(Factorisation):
     """LDU on a fixed pattern. With `signs`, diag(signs)·M is symmetric and quasi-definite.
 
     The analysis gives up, with an infinite cost, once that would exceed `max_cost`.

@@ -16,7 +16,7 @@ from soccp_cli.cones import spectral
 from soccp_cli.cones.block_jacobian import SpectralJacobian
 from soccp_cli.cones.cone import Cone
 from soccp_cli.kkt.choice import factorisation
-from soccp_cli.kkt.factorisations import Dense, Factorisation
+from soccp_cli.kkt.factorisations import DenseFactorisation, Factorisation
 from soccp_cli.kkt.newton_matrix import Inverse, NewtonMatrix
 from soccp_cli.kkt.system import System, new_system
 from soccp_cli.linalg.csr import Csr, from_matrix
@@ -95,7 +95,7 @@ class SpectralSolver:
         if self._analysed is None or not _are_alike((M, signs), self._analysed[:2]):
             self._analysed = M, signs, factorisation(problem, compiled=False)
         kind = self._analysed[2]
-        needs_pivoting = isinstance(kind, Dense) and signs is None
+        needs_pivoting = isinstance(kind, DenseFactorisation) and signs is None
         self._system = None if needs_pivoting else _interpreted(new_system(problem, kind))
 
 

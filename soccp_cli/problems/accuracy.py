@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from soccp_cli.problems.problem import Problem
 
 RESIDUAL, SCALE_FREE = "the residual", "the scale-free residual"
+_UNKNOWN: Vector = np.empty(0)
 _CLEANING_ROUNDS = 4
 _NOISE_LEVELS = (1.0, 100.0)  # times tol and the largest entry
 _SMALL = 1e-4  # of the largest entry: a block above this is kept, unless its F is larger
@@ -78,6 +79,10 @@ class Checks(ABC):
         """For each row, the error that is allowed whatever its terms, as a multiple of tol."""
         return np.full(z.size, backward_error.FLOOR)
 
+    def scales(self) -> Vector:
+        """The d that makes z/d and F·d comparable, or nothing if it is not known."""
+        return _UNKNOWN
+
     def proof(self, y: Vector) -> Proof | None:
         """What y proves, if it is a certificate of infeasibility."""
         return None
@@ -119,8 +124,8 @@ class Checks(ABC):
     ) -> Failure | None:
         """The backward errors. Blocks that fail are marked for `cleaned`."""
         cone, (sizes, q) = self.problem.cone, terms or self.terms(z, F)
-        shape, floors = (cone.offsets, cone.lower, cone.upper), self.floors(z, F)
-        errors = Errors(*backward_error.measure(*shape, z, F, sizes, q, floors, tol, self._marks))
+        shape, limits = (cone.offsets, cone.lower, cone.upper), (self.floors(z, F), self.scales())
+        errors = Errors(*backward_error.measure(*shape, z, F, sizes, q, *limits, tol, self._marks))
         slack = backward_error.ROW_SLACK * tol
         if errors.infeasibility:
             test = "the relative infeasibility"

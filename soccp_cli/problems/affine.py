@@ -174,6 +174,9 @@ class Normalised(Checks):
         """In the user's units, or in those of the normalised copy if they are smaller."""
         return np.minimum(FLOOR, FLOOR * self.unit / self.d)
 
+    def scales(self) -> Vector:
+        return self.d if self.needs_complementarity else super().scales()
+
     def appearing_in(self, rows: Mask) -> Mask:
         out = np.zeros(rows.size)
         if rows.any():

@@ -51,7 +51,7 @@ class Finding(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Verdict:
+class ClaimVerdict:
     title: str
     outcome: Outcome
     expect: str
@@ -77,7 +77,7 @@ class _Tested(NamedTuple):
     has_runs: bool
 
 
-def judge(stored: Stored, claim: Claim) -> Verdict:
+def judge(stored: Stored, claim: Claim) -> ClaimVerdict:
     """An unfinished experiment decides nothing, since any missing run might turn the verdict."""
     with evidence(stored, claim) as source:
         tested = [_test_cells(source, test, claim.min_runs) for test in claim.tests]
@@ -96,11 +96,11 @@ def judge(stored: Stored, claim: Claim) -> Verdict:
     if stored.unfinished:
         outcome = Outcome.TOO_FEW
     title = one_line(claim.title)
-    return Verdict(title, outcome, claim.expect, findings, tuple(map(one_line, notes)))
+    return ClaimVerdict(title, outcome, claim.expect, findings, tuple(map(one_line, notes)))
 
 
 def strict_faults(
-    experiments: Sequence[Stored], judged: Sequence[tuple[Stored, Verdict]]
+    experiments: Sequence[Stored], judged: Sequence[tuple[Stored, ClaimVerdict]]
 ) -> Iterator[str]:
     """What leaves the verdicts saying less than they seem to, a sentence for each."""
     for stored in experiments:

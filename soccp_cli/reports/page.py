@@ -13,7 +13,7 @@ import jinja2
 
 from soccp_cli.base.atomic import replace
 from soccp_cli.base.errors import InputError
-from soccp_cli.reports.claims import Verdict, judge
+from soccp_cli.reports.claims import ClaimVerdict, judge
 from soccp_cli.reports.curves import Plot, build_plot
 from soccp_cli.reports.defaults import figures_of, tables_of
 from soccp_cli.reports.failures import FailedRuns, list_failures
@@ -34,7 +34,7 @@ class Chapter:
     """All that the report says of one experiment."""
 
     stored: Stored
-    verdicts: list[Verdict]
+    verdicts: list[ClaimVerdict]
     grids: list[Grid]
     plots: list[Plot]
     failures: list[FailedRuns]

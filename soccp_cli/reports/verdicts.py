@@ -5,14 +5,14 @@ from collections import Counter
 from collections.abc import Sequence
 
 from soccp_cli.reports.cells import one_line
-from soccp_cli.reports.claims import Outcome, Verdict
+from soccp_cli.reports.claims import ClaimVerdict, Outcome
 from soccp_cli.reports.plain import escape_markdown, list_item
 from soccp_cli.results.stored import Stored
 
 _WIDTH = 100
 
 
-def tally(verdicts: Sequence[Verdict]) -> str:
+def tally(verdicts: Sequence[ClaimVerdict]) -> str:
     """A sentence that counts the verdicts."""
     ordered = sorted(verdicts, key=lambda v: (list(Outcome).index(v.outcome), v.remark))
     parts = []
@@ -23,7 +23,7 @@ def tally(verdicts: Sequence[Verdict]) -> str:
     return f"{len(verdicts)} {'claim' if len(verdicts) == 1 else 'claims'}: {', '.join(parts)}."
 
 
-def verdicts_as_text(stored: Stored, verdicts: Sequence[Verdict], verbose: bool) -> str:
+def verdicts_as_text(stored: Stored, verdicts: Sequence[ClaimVerdict], verbose: bool) -> str:
     """A line for each verdict. If `verbose`, its figures and notes follow."""
 
     def wrapped(text: str, indent: int) -> str:
@@ -40,7 +40,7 @@ def verdicts_as_text(stored: Stored, verdicts: Sequence[Verdict], verbose: bool)
     return "\n".join(lines) + "\n"
 
 
-def verdicts_as_markdown(stored: Stored, verdicts: Sequence[Verdict], verbose: bool) -> str:
+def verdicts_as_markdown(stored: Stored, verdicts: Sequence[ClaimVerdict], verbose: bool) -> str:
     """The same as a list."""
     lines = [f"**{escape_markdown(stored.title)}**", ""]
     for verdict in verdicts:
@@ -53,5 +53,5 @@ def verdicts_as_markdown(stored: Stored, verdicts: Sequence[Verdict], verbose: b
     return "\n".join(lines) + "\n"
 
 
-def _words(verdict: Verdict) -> str:
+def _words(verdict: ClaimVerdict) -> str:
     return ", ".join(filter(None, (verdict.outcome, verdict.remark)))

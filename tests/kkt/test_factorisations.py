@@ -10,7 +10,7 @@ from scipy.sparse.linalg import splu
 
 from soccp_cli.cones import spectral
 from soccp_cli.cones.cone import Cone
-from soccp_cli.kkt.factorisations import Dense, Sparse
+from soccp_cli.kkt.factorisations import DenseFactorisation, SparseFactorisation
 from soccp_cli.kkt.schur import Schur
 from soccp_cli.kkt.system import new_system
 from soccp_cli.linalg.csr import from_matrix
@@ -69,8 +69,10 @@ def test_dense_and_sparse_factors_solve_the_system(symmetric, seed, sizes, free,
     n = cone.dim + 2
     N, S = rng.standard_normal((2, n, n)) * (rng.random((2, n, n)) < density)
     M, signs = N @ N.T + (0 if symmetric else S - S.T), np.ones(n) if symmetric else None
-    assert_solves(rng, Dense(n, cone.offsets, symmetric), M, cone, 2)
-    assert_solves(rng, Sparse(from_matrix(M), cone.offsets, signs, math.inf), M, cone, 2)
+    assert_solves(rng, DenseFactorisation(n, cone.offsets, symmetric), M, cone, 2)
+    assert_solves(
+        rng, SparseFactorisation(from_matrix(M), cone.offsets, signs, math.inf), M, cone, 2
+    )
 
 
 @given(oracle.seeds, SIZES, SIZES, oracle.frees, oracle.frees, st.sampled_from([0.03, 1.0]))
@@ -82,7 +84,7 @@ def test_a_program_is_solved_in_full_and_by_its_schur_complement(
     P = np.diag(rng.random(x.dim) * (np.arange(x.dim) < x.free))
     program = Program(np.zeros(x.dim), A, np.zeros(y.dim), x, y, from_matrix(P))
     cone, M, signs = program.cone, program.M.toarray(), program.signs
-    assert_solves(rng, Sparse(program.entries, cone.offsets, signs, math.inf), M, cone)
+    assert_solves(rng, SparseFactorisation(program.entries, cone.offsets, signs, math.inf), M, cone)
     assert_solves(rng, Schur(signs > 0, cone.offsets), M, cone)
     assert_solves(rng, Schur(signs < 0, cone.offsets), M, cone)
 
@@ -94,7 +96,7 @@ def test_bounds_on_the_diagonal_give_the_solution_of_bounds_as_rows(seed, sizes,
     S, E = rng.standard_normal((n, n)), np.eye(n)[bounds.at] * bounds.slopes[:, None]
     M, cone = np.eye(n) + S - S.T, Cone([*sizes] + [1] * count, 3)
     problem = Compact(from_matrix(M), bounds, np.zeros(cone.dim), cone, inner.offsets, None, False)
-    system = new_system(problem, Sparse(problem.M, inner.offsets, None, math.inf))
+    system = new_system(problem, SparseFactorisation(problem.M, inner.offsets, None, math.inf))
     system.restart()
     system.vectors[0], system.vectors[1], H = random_blocks(rng, inner, count)
     rhs, found = rng.standard_normal(cone.dim), np.empty((3, cone.dim))
@@ -124,9 +126,9 @@ def test_an_analysis_gives_up_beyond_its_budget():
     A = grid_laplacian(12)
     n = A.shape[0]
     arguments = from_matrix(A), np.zeros(1, np.uint32), np.ones(n)
-    cost = Sparse(*arguments, math.inf).cost
-    assert Sparse(*arguments, cost).cost == cost
-    assert Sparse(*arguments, cost / 100).cost == math.inf
+    cost = SparseFactorisation(*arguments, math.inf).cost
+    assert SparseFactorisation(*arguments, cost).cost == cost
+    assert SparseFactorisation(*arguments, cost / 100).cost == math.inf
 
 
 @pytest.mark.parametrize("symmetric", [True, False])
@@ -134,7 +136,9 @@ def test_single_columns_and_panels_share_one_factor(symmetric):
     rng, A = np.random.default_rng(0), grid_laplacian(9).toarray()
     S = rng.standard_normal(A.shape) * (A != 0)
     M, cone = A + (0 if symmetric else S - S.T), Cone([], len(A))
-    factors = Sparse(from_matrix(M), cone.offsets, np.ones(len(A)) if symmetric else None, math.inf)
+    factors = SparseFactorisation(
+        from_matrix(M), cone.offsets, np.ones(len(A)) if symmetric else None, math.inf
+    )
     widths = np.diff(factors.load(from_matrix(M))[1].ldu.tree.first)
     assert widths.min() == 1 < 20 < widths.max()
     assert_solves(rng, factors, M, cone)

@@ -95,3 +95,19 @@ def test_a_point_that_has_run_off_is_not_blamed_on_rounding():
     problem = Problem.nonlinear(lambda z: [z[0] - z[1] - 1, z[1] - z[0] - 1], [1, 1])
     result = solve(problem, "resna", x0=1e200)
     assert (result.status == "solved", "rounding" in result.message) == (False, False)
+
+
+@pytest.mark.parametrize("friction", [None, "relaxed", "coulomb"])
+@pytest.mark.parametrize("angle", [1e-3, 1e-5])
+def test_a_cone_beside_a_large_entry_may_not_be_turned_along_its_boundary(friction, angle):
+    """z'F is only the square of the angle."""
+    if friction is None:
+        problem, large = Problem.affine(np.eye(4), [-1e9, 0, -2, 0], [1, 3]), [1e9]
+    else:
+        q = [-1e9, 0, 0, -1 if friction == "coulomb" else 0, -2, 0]
+        problem, large = Problem.contact(np.eye(6), q, [1, 1], friction), [1e9, 0, 0]
+    assert offered(problem, [*large, 1, 1, 0]).status == "solved"
+    turned = [*large, 1, np.cos(angle), np.sin(angle)]
+    assert offered(problem, turned).status == "iteration_limit"
+    result = solve(problem, x0=turned)
+    assert (result.status, result.x[-3:]) == ("solved", pytest.approx([1, 1, 0], abs=5e-6))

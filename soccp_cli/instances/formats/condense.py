@@ -10,7 +10,7 @@ from soccp_cli.base.errors import InputError
 from soccp_cli.problems.contact import Contacts, require_contacts
 from soccp_cli.problems.contact.bodies import multibody
 from soccp_cli.problems.contact.data import matrix_blocks
-from soccp_cli.problems.contact.mass import Sparse
+from soccp_cli.problems.contact.mass import SparseMass
 
 
 def global_contacts(
@@ -45,7 +45,7 @@ def local_arrays(contacts: Contacts) -> dict[str, Any]:
             raise InputError(f"{refusal}, and those with bounds cannot be")
         whole = contacts.matrix
         try:
-            joints = Sparse(whole[:rows, :rows], "the block of the joints")
+            joints = SparseMass(whole[:rows, :rows], "the block of the joints")
         except InputError:
             raise InputError(f"{refusal}, and redundant ones cannot be") from None
         pull, response = whole[rows:, :rows], joints.solve(whole[:rows, rows:].toarray())

@@ -39,9 +39,15 @@ class ContactChecks(Checks):
         return terms
 
     def floors(self, z: Vector, F: Vector) -> Vector:
-        contacts, floors = self.problem.contacts, np.empty(z.size)
-        measures.floors(contacts.cone.offsets, contacts.scales, contacts.unit, floors)
-        return floors
+        return self._floors_and_scales()[0]
+
+    def scales(self) -> Vector:
+        return self._floors_and_scales()[1]
+
+    def _floors_and_scales(self) -> tuple[Vector, Vector]:
+        contacts, (floors, d) = self.problem.contacts, np.empty((2, self.problem.cone.dim))
+        measures.floors(contacts.cone.offsets, contacts.scales, contacts.unit, floors, d)
+        return floors, d
 
     def examine(self, z: Vector, tol: float) -> Verdict:
         """One kernel applies every test. Only a failure is traced to its cause."""

@@ -45,8 +45,8 @@ class Mass(ABC):
         if np.count_nonzero(diagonal) == (M.nnz if sparse.issparse(M) else np.count_nonzero(M)):
             return Diagonal(diagonal)
         if rows <= _DENSE_UP_TO:
-            return Dense(M.toarray() if sparse.issparse(M) else M)
-        return Sparse(sparse.csr_array(M), _NAME)
+            return DenseMass(M.toarray() if sparse.issparse(M) else M)
+        return SparseMass(sparse.csr_array(M), _NAME)
 
     @abstractmethod
     def solve(self, right: Vector) -> Vector:
@@ -113,7 +113,7 @@ class Diagonal(Mass):
         return _diagonal_matrix(self._diagonal**-0.5) if self._diagonal.min() > 0.0 else None
 
 
-class Dense(Mass):
+class DenseMass(Mass):
     def __init__(self, M: Matrix) -> None:
         self._M, self.dofs = M, M.shape[0]
         self._lu, self._pivots, _ = dgetrf(M)
@@ -128,7 +128,7 @@ class Dense(Mass):
         return sparse.csr_array(self._M)
 
 
-class Sparse(Mass):
+class SparseMass(Mass):
     """`name` is that of the matrix in a message. Only a mass matrix is expected to be symmetric."""
 
     def __init__(self, M: Matrix, name: str) -> None:

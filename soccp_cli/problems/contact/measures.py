@@ -207,14 +207,17 @@ def terms(
 
 
 @kernel(borrows=True)
-def floors(offsets: Indices, S: Vector, unit: float, out: Vector) -> None:
-    """Each row's floor, in the user's units or in the scaled problem's if they are smaller."""
+def floors(offsets: Indices, S: Vector, unit: float, out: Vector, d: Vector) -> None:
+    """Each row's floor, in the user's units or in the scaled problem's if they are smaller; and in
+    d its entry of S, which for a contact is the normal one."""
     rows = np.int64(offsets[0])
     for i in range(rows):
-        out[i] = FLOOR * min(1.0, unit / S[i])
+        d[i] = S[i]
     for i in range(offsets.size - 1):
         for k in range(offsets[i], offsets[i + 1]):
-            out[k] = FLOOR * min(1.0, unit / S[3 * ((rows + 2) // 3 + i)])
+            d[k] = S[3 * ((rows + 2) // 3 + i)]
+    for k in range(d.size):
+        out[k] = FLOOR * min(1.0, unit / d[k])
 
 
 @kernel
@@ -237,7 +240,7 @@ def examine(
         return error, False
     sizes, constants, least = np.empty(z.size), np.empty(z.size), np.empty(z.size)
     terms(blocks, q, law, z, F, sizes, constants)
-    floors(offsets, S, units[1], least)
-    marks = np.empty(z.size, np.uint8)
-    found = measure(offsets, lower, upper, z, F, sizes, constants, least, tol, marks)
+    d, marks = np.empty(z.size), np.empty(z.size, np.uint8)
+    floors(offsets, S, units[1], least, d)
+    found = measure(offsets, lower, upper, z, F, sizes, constants, least, d, tol, marks)
     return error, found[0] == 0.0 and found[2] == 0.0 and found[4] <= found[5]

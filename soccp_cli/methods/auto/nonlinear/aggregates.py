@@ -12,7 +12,7 @@ from scipy import sparse
 
 from soccp_cli.base.arrays import Indices, Vector, signed
 from soccp_cli.base.compiled import kernel
-from soccp_cli.kkt.factorisations import Factorisation, Sparse
+from soccp_cli.kkt.factorisations import Factorisation, SparseFactorisation
 from soccp_cli.linalg import csr
 from soccp_cli.linalg.csr import Csr
 
@@ -37,7 +37,9 @@ class Aggregated(Factorisation):
         self._lifted = csr.from_matrix(sparse.csr_array((np.arange(1, places[0].size + 1), places)))
         self._order, self._ones = self._lifted.values.astype(int) - 1, np.ones(extra.size)
         self._lifted = self._lifted._replace(values=np.ones(self._order.size))
-        self._inner = Sparse(self._lifted, offsets, np.r_[signs, -signs[leaders]], max_cost)
+        self._inner = SparseFactorisation(
+            self._lifted, offsets, np.r_[signs, -signs[leaders]], max_cost
+        )
         self.cost, self._a = self._inner.cost, a
         self._axis, self._values, self._rhs, self._out = np.zeros((4, n + extra.size))
 

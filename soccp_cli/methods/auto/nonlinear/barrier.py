@@ -68,16 +68,16 @@ class Barrier:
     def advance(self) -> bool:
         """Take a step. False if there is none, or the path has ended."""
         scaled, n = self.scaled, self.scaled.n
-        miss = scaled.extended(self.point, self.z[n:]) - self.w
-        while self._error(miss) <= _CENTRED * self.mu:
+        slack_error = scaled.extended(self.point, self.z[n:]) - self.w
+        while self._error(slack_error) <= _CENTRED * self.mu:
             if self.mu == _LEAST_MU:
                 return False
             self.mu = max(min(_MU_FALL * self.mu, self.mu**_MU_POWER), _LEAST_MU)
         system = scaled.linearise(self.point)
         if system is None or not self._factorise(system):
             return False
-        dz, dw = self._direction(system, miss)
-        found = self._search(system, miss, dz, dw) if np.isfinite(dz).all() else None
+        dz, dw = self._direction(system, slack_error)
+        found = self._search(system, slack_error, dz, dw) if np.isfinite(dz).all() else None
         if found is None:
             return False
         (trial, length), free, dual = found, self._cone.free, Arc(self._cone, self.z, dz)
@@ -90,13 +90,15 @@ class Barrier:
         self.z, self.w, self.point = z, trial.w, point
         return True
 
-    def _error(self, miss: Vector) -> float:
+    def _error(self, slack_error: Vector) -> float:
         """The distance from the point of the path at mu. Large multipliers excuse their rows."""
         cone, primal = self._cone, self.primal
         uncentred = cone.product(self.z, self.w) - self.mu * cone.identity()
-        dual = np.abs(np.concatenate([miss[:primal], uncentred])).max()
+        dual = np.abs(np.concatenate([slack_error[:primal], uncentred])).max()
         size = np.abs(self.z[primal:]).sum() / max(self.z.size - primal, 1)
-        return float(max(dual / max(1.0, _FIRST_MU * size), np.abs(miss[primal:]).max(initial=0.0)))
+        return float(
+            max(dual / max(1.0, _FIRST_MU * size), np.abs(slack_error[primal:]).max(initial=0.0))
+        )
 
     def _factorise(self, system: System) -> bool:
         axis, H = system.vectors[:2]
@@ -122,16 +124,16 @@ class Barrier:
         terms = terms[: self.primal]
         return np.maximum(terms / terms.max(), _LEAST_WEIGHT) if terms.any() else terms + 1.0
 
-    def _direction(self, system: System, miss: Vector) -> tuple[Vector, Arc]:
-        found = np.empty((3, miss.size))
-        rhs = self.mu * inverse(self._cone, self.z) - self.w - miss
+    def _direction(self, system: System, slack_error: Vector) -> tuple[Vector, Arc]:
+        found = np.empty((3, slack_error.size))
+        rhs = self.mu * inverse(self._cone, self.z) - self.w - slack_error
         system.solve_within(rhs, _SOLVE_ERROR * self.mu, found)
-        dw = miss + found[1]
+        dw = slack_error + found[1]
         dw[: self._cone.free] = 0.0
         return found[0], Arc(self._cone, self.w, dw)
 
     def _search(
-        self, system: System, miss: Vector, dz: Vector, dw: Arc
+        self, system: System, slack_error: Vector, dz: Vector, dw: Arc
     ) -> tuple[_Trial, float] | None:
         """Backtrack. A first trial that fails is corrected for the constraints' curvature."""
         here, rows = self._trial(dz, dw, 0.0), slice(self.primal, self.scaled.n)
@@ -139,7 +141,7 @@ class Barrier:
         merit = self._merit(here)
         merit += _ROUNDING * (abs(merit) + self._penalty)
         for length in dw.longest * 0.5 ** np.arange(_HALVINGS):
-            trial, share, corrected = self._trial(dz, dw, length), length, miss.copy()
+            trial, share, corrected = self._trial(dz, dw, length), length, slack_error.copy()
             for left in range(_CORRECTIONS if length == dw.longest else 0, -1, -1):
                 if self._merit(trial) <= merit + _DECREASE * length * slope:
                     return trial, length

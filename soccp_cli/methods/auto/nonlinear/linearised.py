@@ -9,7 +9,7 @@ from soccp_cli.base.arrays import Indices, Vector
 from soccp_cli.base.compiled import kernel
 from soccp_cli.cones.cone import Cone
 from soccp_cli.kkt.choice import factorisation
-from soccp_cli.kkt.factorisations import Factorisation, Sparse
+from soccp_cli.kkt.factorisations import Factorisation, SparseFactorisation
 from soccp_cli.kkt.system import System, new_system
 from soccp_cli.linalg import csr
 from soccp_cli.linalg.csr import Csr
@@ -138,7 +138,7 @@ class Linearised:
         self._pattern = csr.from_matrix(marks)
 
 
-class _Indefinite(Sparse):
+class _Indefinite(SparseFactorisation):
     """Its pivots keep whatever signs they come with, and so count the positive eigenvalues."""
 
     def __init__(self, M: Csr, offsets: Indices, signs: Vector | None) -> None:

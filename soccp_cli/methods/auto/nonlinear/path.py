@@ -30,7 +30,7 @@ _ESCAPING = 1.5  # a growth of x that shows it to be on its way, which is progre
 
 def follow(scaled: Scaled, point: Point, mu: float, J: csr.Csr | None = None) -> Iterator[Iterate]:
     """From a point inside the cone, with the mean gap mu. `J` is the Jacobian there, if known."""
-    path, newton_below = Path(scaled, point, mu), NEWTON_BELOW
+    path, newton_below = NonlinearPath(scaled, point, mu), NEWTON_BELOW
     idle, least_residual, least_merit, farthest = 0, math.inf, math.inf, norm(point.x)
     for _ in range(_MAX_STEPS):
         scaled.run.enter("interior-point")
@@ -39,7 +39,7 @@ def follow(scaled: Scaled, point: Point, mu: float, J: csr.Csr | None = None) ->
             break
         point = path.point
         yield scaled.offer(point)
-        idle, merit = idle + 1, norm(path.miss[: scaled.n]) + math.sqrt(path.mu)
+        idle, merit = idle + 1, norm(path.slack_error[: scaled.n]) + math.sqrt(path.mu)
         if norm(point.x) > _ESCAPING * farthest:
             least_residual, least_merit, farthest = math.inf, math.inf, norm(point.x)
         if point.residual < _GAIN * least_residual or merit < _GAIN * least_merit:
@@ -55,13 +55,13 @@ def follow(scaled: Scaled, point: Point, mu: float, J: csr.Csr | None = None) ->
         yield from newton(scaled, scaled.best, patience=5, halvings=10)
 
 
-class Path:
+class NonlinearPath:
     def __init__(self, scaled: Scaled, point: Point, mu: float) -> None:
         self.scaled, self.point, self.mu, self._share = scaled, point, mu, 1.0
         slacks = scaled.slacks(point.x)
         self.z = np.concatenate([point.x, mu / slacks])
         self.w = np.concatenate([mu * inverse(scaled.cone, point.x), slacks])
-        self.miss = scaled.extended(point, self.z[scaled.n :]) - self.w
+        self.slack_error = scaled.extended(point, self.z[scaled.n :]) - self.w
         self._directions: Directions | None = None
 
     def advance(self, system: System) -> bool:
@@ -72,8 +72,8 @@ class Path:
         )._replace(system=system)
         if not directions.move_to(self.z, self.w, 0.0, False):
             return False
-        own_error = min(self.point.residual, norm(self.miss[: self.scaled.n]) + self.mu)
-        directions.find(self.miss, _SOLVE_ERROR * own_error)
+        own_error = min(self.point.residual, norm(self.slack_error[: self.scaled.n]) + self.mu)
+        directions.find(self.slack_error, _SOLVE_ERROR * own_error)
         length = min(1.0, TO_BOUNDARY * directions.state.longest)
         for _ in range(_MAX_BACK_OFFS):
             mu, least = directions.centrality(length)
@@ -88,7 +88,7 @@ class Path:
             return False
         self.z, self.w = self.z + length * dz, self.w + length * dw
         self.z[: self.scaled.n] = self.point.x
-        self.miss = self.scaled.extended(self.point, self.z[self.scaled.n :]) - self.w
+        self.slack_error = self.scaled.extended(self.point, self.z[self.scaled.n :]) - self.w
         self.mu, self._share = mu, least / mu
         return True
 
@@ -108,7 +108,7 @@ class Path:
         M.apply(dz[:n], slope)
         csr.csr_magnitudes(*M, x, terms)
         terms = scaled.cone.largest(terms + np.abs(F) + np.abs(self.w[:n]) + length * np.abs(slope))
-        spectral.multiply(offsets, axis[:n], V[:n], self.miss[:n], weighted)
+        spectral.multiply(offsets, axis[:n], V[:n], self.slack_error[:n], weighted)
         distance = norm(weighted) + math.sqrt(directions.state.gap)
         for _ in range(_HALVINGS):
             trial = scaled.at(self._inside(x + length * dz[:n]))
