@@ -1,5 +1,6 @@
 """`prepare`, `update` and `solve`."""
 
+import gc
 from typing import ClassVar
 
 import numpy as np
@@ -134,3 +135,15 @@ def test_a_warm_start_that_fails_falls_back_to_a_cold_one():
     prepared.update(q=[-2])
     assert prepared.solve().x == [2]
     assert prepared.solve(x0=5.0).status == "stalled"
+
+
+def test_a_solve_leaves_its_arrays_to_no_garbage_collection():
+    problem = Problem.conic(**boxed(np.random.default_rng(0), np.ones(N)), nonneg=2 * N, soc=[3])
+    solve(problem)  # the compiler leaves cycles of its own
+    gc.collect()
+    gc.disable()
+    try:
+        assert solve(problem).counts["factorisations"] > 0
+        assert gc.collect() == 0
+    finally:
+        gc.enable()

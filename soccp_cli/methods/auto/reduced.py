@@ -46,10 +46,12 @@ class Reduced(BestPoint):
         self.seems_infeasible = False
         self._has_loose_rows = LooseRows in map(type, reductions.links)
         self._tallied = system.state.item()
+        # These must not refer to `self`, which refers to the run: a cycle would keep all alive.
+        q, order = self.q, self.problem.order
         self._operations = [
             run.work.declare(lambda: system.refactor(0.0)),
-            run.work.declare(lambda: system.factors.solve(*np.ones((2, self.problem.order)))),
-            run.work.declare(lambda: self.product(self.q)),
+            run.work.declare(lambda: system.factors.solve(*np.ones((2, order)))),
+            run.work.declare(lambda: system.apply(q, np.empty(q.size))),
         ]
 
     @property
