@@ -67,19 +67,24 @@ def chosen(names: Iterable[str], options: argparse.Namespace) -> list[str]:
 
 
 def race(
-    calls: Mapping[str, Callable[[], Any]], rounds: int = 5, budget: float = 0.3
+    calls: Mapping[str, Callable[[], Any]],
+    rounds: int = 5,
+    budget: float = 0.3,
+    *,
+    cold: bool = False,
 ) -> dict[str, Timed]:
     """Time some calls in turn, on one thread and without the time of numba's compiler.
 
     Each call should go from the user's arrays to the answer. Taking turns spreads a busy host's
-    noise evenly. A call leaves the race once it has used `budget` seconds in all.
+    noise evenly. A call leaves the race once it has used `budget` seconds in all. With `cold`, even
+    a short call is made only once in its turn.
     """
     timed = dict.fromkeys(calls, Timed(math.inf, None))
     spent = dict.fromkeys(calls, 0.0)
     with threadpool_limits(1):
         for _ in range(rounds):
             for name, call in calls.items():
-                for _ in range(_CALLS_A_TURN if timed[name].seconds < _SHORT else 1):
+                for _ in range(_CALLS_A_TURN if timed[name].seconds < _SHORT and not cold else 1):
                     if spent[name] >= budget:
                         break
                     modules = len(sys.modules)

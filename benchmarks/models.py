@@ -131,7 +131,7 @@ def measure(name: str, solvers: list[str]) -> dict[str, tuple[float, float]]:
     """Each solver's seconds and error, which is NaN after a failure."""
     call, value = compiled(name, "Clarabel", tol_gap_abs=1e-10, tol_gap_rel=1e-10, tol_feas=1e-10)
     best, made = value(call()), {solver: compiled(name, solver) for solver in solvers}
-    timed = harness.race({solver: call for solver, (call, _) in made.items()})
+    timed = harness.race({solver: call for solver, (call, _) in made.items()}, rounds=15, cold=True)
     return {
         solver: (seconds, abs(made[solver][1](answer) - best) / (1.0 + abs(best)))
         for solver, (seconds, answer) in timed.items()

@@ -14,7 +14,9 @@ from soccp_cli.base.compiled import kernel
 from soccp_cli.linalg.blas import Pointer, at
 
 _NONE = -1
-_DENSE_DEGREE = 10.0  # times √n. Such a node goes last: it would slow every step of the search.
+# A node goes last if its degree exceeds the first number, and the lesser of these multiples of √n
+# and of n. It would slow every step of the search.
+_LEAST_DENSE, _DENSE_DEGREE, _DENSE_SHARE = 16.0, 10.0, 0.2
 
 
 def minimum_degree(pointers: Indices, indices: Indices) -> Indices:
@@ -44,7 +46,8 @@ def order_within(
 @kernel(borrows=True)
 def _postpone_dense(start: Indices, weight: Indices, order: Indices) -> int:
     """Put the dense nodes last, with weight 0. Returns the weight of the others."""
-    most, last, total = max(16.0, _DENSE_DEGREE * math.sqrt(order.size)), order.size, 0
+    last, total = order.size, 0
+    most = max(_LEAST_DENSE, min(_DENSE_DEGREE * math.sqrt(last), _DENSE_SHARE * last))
     for v in range(order.size - 1, -1, -1):
         if start[v + 1] - start[v] > most:
             order[last - 1], weight[v], last = v, 0, last - 1
