@@ -5,7 +5,7 @@ description: Nine small problems, of every form, by every solver that takes them
 report_order: 7.0
 seed: 0
 plugins: []
-problem: {generator: worked-example, example: hayashi}
+problem: {generator: worked-example, example: hayashi, half_lines: 8}
 cases:
 - {example: hayashi}
 - {example: projection}
@@ -18,17 +18,55 @@ cases:
 - {example: infeasible-program}
 repeats: 1
 sweep: {}
+same_draw: []
 start: null
+starts: 1
 scale: 1.0
 stop: {rule: residual, tol: 1.0e-08, max_iterations: 5000, min_step: null, time_limit: 3600.0}
 solvers:
   auto: {name: auto}
-  smoothing-newton: {name: smoothing-newton, eta: 0.01, eta_bar: 0.001, rho: 0.5, sigma: 0.4, kappa: 0.01,
-    kappa_hat: 1.0, beta0: null, tole_diff: 1.0e-08, rescale: true}
-  resna: {name: resna, eta: 0.01, eta_bar: 0.001, rho: 0.5, sigma: 0.4, kappa: 0.01, kappa_hat: 1.0, beta0: null,
-    tole_diff: 1.0e-08, rescale: true, kappa_bar: null}
-  tang: {name: tang, lam: 0.2, delta: 0.85, sigma: 0.0001, mu0: 0.1, start_multiple: 1.0, gamma: 0.2}
-  huang-hu-han: {name: huang-hu-han, lam: 0.2, delta: 0.85, sigma: 0.0001, mu0: 0.1, start_multiple: 1.0}
+  smoothing-newton:
+    name: smoothing-newton
+    smoothing: {name: fb}
+    eta: 0.01
+    eta_bar: 0.001
+    rho: 0.5
+    sigma: 0.4
+    kappa: 0.01
+    kappa_hat: 1.0
+    beta0: null
+    tole_diff: 1.0e-08
+    rescale: true
+  resna:
+    name: resna
+    smoothing: {name: chks}
+    eta: 0.01
+    eta_bar: 0.001
+    rho: 0.5
+    sigma: 0.4
+    kappa: 0.01
+    kappa_hat: 1.0
+    beta0: null
+    tole_diff: 1.0e-08
+    rescale: true
+    kappa_bar: null
+  tang:
+    name: tang
+    smoothing: {name: perturbed-chks}
+    lam: 0.2
+    delta: 0.85
+    sigma: 0.0001
+    mu0: 0.1
+    start_multiple: 1.0
+    gamma: 0.2
+  huang-hu-han:
+    name: huang-hu-han
+    smoothing: {name: perturbed-chks}
+    lam: 0.2
+    delta: 0.85
+    sigma: 0.0001
+    mu0: 0.1
+    start_multiple: 1.0
   lbfgs:
     name: lbfgs
     merit: {name: fb}
@@ -50,6 +88,7 @@ solvers:
     detect_infeasible: true
     direction: blended
 trace: true
+store_solutions: false
 floor: false
 threads: 1
 tables:

@@ -14,7 +14,9 @@ cases:
 repeats: 5
 sweep:
   scale: [1, 10, 50, 100]
+same_draw: []
 start: 0.001
+starts: 1
 scale: 1.0
 stop: {rule: merit-and-gap, tol: 0.0001, max_iterations: 50000, min_step: 1.0e-16, time_limit: 3600.0}
 solvers:
@@ -47,6 +49,7 @@ solvers:
     pairs: 5
     min_cosine: 0.0001
 trace: true
+store_solutions: false
 floor: false
 threads: 1
 tables:

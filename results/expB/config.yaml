@@ -17,7 +17,9 @@ cases:
 - {density: 0.8, scale: 100}
 repeats: 10
 sweep: {}
+same_draw: []
 start: 0.001
+starts: 1
 scale: 1.0
 stop: {rule: merit-and-gap, tol: 0.0001, max_iterations: 50000, min_step: 1.0e-16, time_limit: 3600.0}
 solvers:
@@ -54,6 +56,7 @@ solvers:
     stop: {rule: residual, tol: 1.0e-08}
     where: {density: 0.001}
 trace: false
+store_solutions: false
 floor: false
 threads: 1
 tables:

@@ -25,7 +25,9 @@ cases:
 - {cones.count: 500, scale: 100}
 repeats: 10
 sweep: {}
+same_draw: []
 start: 0.001
+starts: 1
 scale: 1.0
 stop: {rule: merit-and-gap, tol: 0.0001, max_iterations: 50000, min_step: 1.0e-16, time_limit: 3600.0}
 solvers:
@@ -67,6 +69,7 @@ solvers:
       line_search.beta: [0.3, 0.1]
     where: {cones.count: 500}
 trace: false
+store_solutions: false
 floor: false
 threads: 1
 tables:

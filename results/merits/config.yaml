@@ -49,7 +49,9 @@ sweep:
   - lt2-hat
   - {name: ep, beta1: 0.1}
   - ep
+same_draw: []
 start: 0.001
+starts: 1
 scale: 1.0
 stop: {rule: residual, tol: 1.0e-06, max_iterations: 2000, min_step: null, time_limit: 3600.0}
 solvers:
@@ -68,6 +70,7 @@ solvers:
     detect_infeasible: true
     direction: blended
 trace: false
+store_solutions: false
 floor: false
 threads: 1
 tables:

@@ -151,7 +151,7 @@ tables:
   notes: ['This is a fit to the paper''s tables, not the authors'' code, and the problems are other draws.',
     Time is in CPU seconds.]
 claims:
-- title: The fitted descent has the paper's Nf in 11 of 19 rows, and within a factor 2 on average
+- title: The fitted descent has the paper's Nf in at least 11 of 19 rows, and within a factor 2 on average
   where: {solver: descent}
   published: [published/chen-pan-table1.csv, published/chen-pan-table2.csv, published/chen-pan-table3.csv,
     published/chen-pan-table4.csv, published/chen-pan-table5.csv]
@@ -225,7 +225,7 @@ claims:
   cells: 11
   geomean: {at_least: 0.5, at_most: 2}
   notes: This is a fit to the paper's tables, not the authors' code.
-  title: The fitted lbfgs has the paper's Nf in 11 of 19 rows, and within a factor 2 on average
+  title: The fitted lbfgs has the paper's Nf in at least 11 of 19 rows, and within a factor 2 on average
   where: {solver: lbfgs}
   tests:
   - of: nf

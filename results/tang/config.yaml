@@ -24,6 +24,7 @@ stop: {rule: method-norm, tol: 1.0e-06, max_iterations: null, min_step: null, ti
 solvers:
   tang:
     name: tang
+    smoothing: {name: perturbed-chks}
     lam: 0.2
     delta: 0.85
     sigma: 0.0001
@@ -34,6 +35,7 @@ solvers:
       lam: [0, 0.2]
   huang-hu-han:
     name: huang-hu-han
+    smoothing: {name: perturbed-chks}
     lam: 0.2
     delta: 0.85
     sigma: 0.0001
