@@ -9,11 +9,13 @@ cost, is given a factor of M for free.
 import csv
 import sys
 import warnings
+from functools import partial
 from pathlib import Path
 
 from soccp_cli import Problem, read_problem
 from soccp_cli.base.errors import NotApplicableError
 from soccp_cli.methods.peers.factor import factor
+from soccp_cli.problems.contact.laws import Relaxed
 from soccp_cli.problems.program import Program
 
 import contest
@@ -44,6 +46,9 @@ def measure(path: Path, value: float | None, solvers: list[str]) -> two_rules.Co
     if value is not None and isinstance(read, Program) and read.model.maximise:
         value = -value
     make = contest.maker(read)
+    if isinstance(read, Relaxed) and not read.contacts.rows:
+        W, q, mu = read.contacts.matrix, read.contacts.constants, read.contacts.mu
+        make = partial(Problem.contact, W, q, mu, "relaxed")
     problem, peers = make(), [solver for solver in solvers if solver != contest.US]
     ways = [
         two_rules.Contender(peer, problem, form)

@@ -33,6 +33,7 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 """The folder of other people's problem files, which is not part of the project."""
 # A short call is repeated within its turn, as the first one mostly refills the CPU's caches.
 _SHORT, _CALLS_A_TURN = 2e-3, 3
+_LONG = 1.0  # seconds. Any shorter call is made twice at least, as the first pays for new memory.
 
 
 class Timed(NamedTuple):
@@ -80,15 +81,16 @@ def race(
     a short call is made only once in its turn.
     """
     timed = dict.fromkeys(calls, Timed(math.inf, None))
-    spent = dict.fromkeys(calls, 0.0)
+    spent, calls_made = dict.fromkeys(calls, 0.0), dict.fromkeys(calls, 0)
     with threadpool_limits(1):
         for _ in range(rounds):
             for name, call in calls.items():
                 for _ in range(_CALLS_A_TURN if timed[name].seconds < _SHORT and not cold else 1):
-                    if spent[name] >= budget:
+                    if spent[name] >= (budget if calls_made[name] > 1 else max(budget, _LONG)):
                         break
                     modules = len(sys.modules)
                     seconds, answer = _once(call)
+                    calls_made[name] += 1
                     # A call that had to import a module deserves another turn.
                     spent[name] += seconds if len(sys.modules) == modules else 0.0
                     timed[name] = Timed(min(seconds, timed[name].seconds), answer)

@@ -86,7 +86,7 @@ def _affine() -> None:
 
 def _dense() -> None:
     for skew in (0.0, 1e-3):
-        _exercise(Problem.affine(_monotone(162, skew, 4.0), _wave(162), _MIXED * 9))
+        _exercise(Problem.affine(_monotone(306, skew, 4.0), _wave(306), _MIXED * 17))
 
 
 def _program(m: int, n: int, P: Any, storage: Callable[[Any], Any]) -> None:

@@ -16,7 +16,8 @@ DENSE_FROM = 0.05
 """The share of nonzeros in M from which its factor is as good as full."""
 # A step on LAPACK is driven from Python, and a sparse one is compiled. Below these sizes Python's
 # share outweighs what LAPACK gains.
-_LEAST_DENSE_ORDER, _LEAST_DENSE_ROWS = 150, 15_000
+_LEAST_DENSE_ORDER, _LEAST_DENSE_ROWS = 300, 15_000
+_FEW_ENTRIES = 1000  # of M: with fewer, no dense kind is considered
 _LARGEST_TO_PIVOT = 500
 
 
@@ -32,12 +33,12 @@ def factorisation(
     if pivoting and 0 < n <= _LARGEST_TO_PIVOT:
         return DenseFactorisation(n, offsets, symmetric=False)
     signs = None if problem.signs is None else problem.signs[:n]
-    if M.values.size >= _LEAST_DENSE_ORDER**2 * DENSE_FROM:
+    if M.values.size >= _FEW_ENTRIES:
         if signs is not None and signs.min() < signs.max():
             return _schur(M, offsets, signs, compiled) or SparseFactorisation(
                 M, offsets, signs, max_cost
             )
-        if n > _LEAST_DENSE_ORDER and M.values.size > DENSE_FROM * n * n:
+        if (n > _LEAST_DENSE_ORDER or not compiled) and M.values.size > DENSE_FROM * n * n:
             return DenseFactorisation(n, offsets, symmetric=signs is not None)
     return SparseFactorisation(M, offsets, signs, max_cost)
 

@@ -97,28 +97,31 @@ def _lay_out(
     for v in range(n):
         for j in range(sizes[v]):
             position[done], done = starts[place[rank[v]]] + j, done + 1
+    rows, used = np.empty(room, np.uint32), 0
+    for k in range(n):
+        i = moved[k]
+        if leader[i] == i:
+            for c in range(width[i]):
+                rows[used + c] = starts[k + 1] - width[i] + c
+            ends[i], used = used + width[i], used + width[i] + height[i]
+    _collect_rows(pointers, neighbours, order, starts, tables, np.empty(n, np.int64), rows)
+
     first, panel_at = np.empty(dim + 1, np.int64), np.empty(dim + 1, np.int64)
-    below, rows_at, rows = (
-        np.empty(dim, np.int64),
-        np.empty(dim, np.int64),
-        np.empty(room, np.uint32),
-    )
+    below, rows_at = np.empty(dim, np.int64), np.empty(dim, np.int64)
     s = used = first[0] = panel_at[0] = 0
     for k in range(n):
         i = moved[k]
         if leader[i] != i:
             continue
-        piece = (
-            1 if _single_cost(width[i], height[i]) < _panel_cost(width[i], height[i]) else width[i]
-        )
+        shared = ends[i] - used - width[i]  # siblings that have joined may need less than `height`
+        piece = 1 if _single_cost(width[i], shared) < _panel_cost(width[i], shared) else width[i]
         for c in range(0, width[i], piece):
             for j in range(piece):
-                owner[first[s] + j], rows[used + c + j] = s, first[s] + j
-            below[s], rows_at[s] = width[i] - c - piece + height[i], used + c + piece
+                owner[first[s] + j] = s
+            below[s], rows_at[s] = width[i] - c - piece + shared, used + c + piece
             first[s + 1] = first[s] + piece
             panel_at[s + 1], s = panel_at[s] + piece * (piece + below[s]), s + 1
-        ends[i], used = used + width[i], used + width[i] + height[i]
-    _collect_rows(pointers, neighbours, order, starts, tables, rows)
+        used += width[i] + height[i]
     return position, first[: s + 1], below[:s], rows_at[:s], rows, owner, panel_at[: s + 1]
 
 
@@ -286,15 +289,11 @@ def _collect_rows(
     order: Indices,
     starts: Indices,
     tables: Indices,
+    marks: Indices,
     rows: Indices,
 ) -> None:
     """Give each row to the groups on the paths up from its entries. Lists come out sorted."""
-    rank, seen, parent, leader = (
-        at(tables[0], 0),
-        at(tables[1], 0),
-        at(tables[3], 0),
-        at(tables[4], 0),
-    )
+    rank, seen, parent, leader = at(tables[0], 0), at(marks, 0), at(tables[3], 0), at(tables[4], 0)
     place, moved, ends = at(tables[5], 0), at(tables[6], 0), at(tables[7], 0)
     listed, out = at(neighbours, 0), at(rows, 0)
     for k in range(order.size):

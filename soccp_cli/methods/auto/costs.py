@@ -20,8 +20,8 @@ from soccp_cli.problems.reduction import Chain
 
 _PER_NONZERO = 0.4
 _CALLS = 3e3  # Python's share of a first-order iteration
-_STEPS = 12  # of the interior-point phase, each with these products and passes over z:
-_STEP_PRODUCTS, _STEP_PASSES = 5, 200
+_STEPS = 14  # of the interior-point phase, each with these products and passes over z:
+_STEP_PRODUCTS, _STEP_PASSES = 5, 250
 _SET_UP = 2e5  # Python's share of presolve, scaling and analysis
 _AT_STAKE = 400.0  # per edge of the graph, to pay for analysing it
 _LOOK_AHEAD = 4.0  # an analysis goes on to this multiple of what could be afforded now
