@@ -22,6 +22,7 @@ _PER_NONZERO = 0.4
 _CALLS = 3e3  # Python's share of a first-order iteration
 _STEPS = 14  # of the interior-point phase, each with these products and passes over z:
 _STEP_PRODUCTS, _STEP_PASSES = 5, 250
+_CACHED, _UNCACHED_COST = 200_000, 2.0  # beyond so many variables a step waits for memory
 _SET_UP = 2e5  # Python's share of presolve, scaling and analysis
 _AT_STAKE = 400.0  # per edge of the graph, to pay for analysing it
 _LOOK_AHEAD = 4.0  # an analysis goes on to this multiple of what could be afforded now
@@ -55,7 +56,8 @@ class CostModel:
         budget = iterations * (_PER_NONZERO * (products * product + passes * n) + _CALLS)
         budget -= _SET_UP if self.reductions is None else 0.0
         overhead = _PER_NONZERO * (_STEP_PRODUCTS * product + _STEP_PASSES * n)
-        allowed = min(budget / _STEPS - overhead, _MOST_COST)
+        steps = _STEPS * (_UNCACHED_COST if n > _CACHED else 1.0)
+        allowed = min(budget / steps - overhead, _MOST_COST)
         is_open = self._cost == math.inf and allowed > max(self._analysed_up_to, overhead)
         if is_open and self._reduce(budget):
             assert self.reductions is not None
