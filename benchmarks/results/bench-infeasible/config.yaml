@@ -2,6 +2,7 @@ name: bench-infeasible
 title: Proofs of infeasibility, beside Clarabel
 description: CPU seconds on the draws that have no feasible point. Clarabel is credited with the time
   of its verdict, whether or not its certificate passes our check.
+report_order: null
 seed: 2007
 plugins: []
 problem: {generator: symmetric-affine, factored: false}
@@ -9,7 +10,7 @@ cases:
 - label: paper, n = 1000, 0.5%, 10 cones
   density: 0.005
   cones: {count: 10, total: 1000}
-  repeats: 60
+  repeats: 20
 - label: sparse, n = 1000, 0.5%, 10 cones
   density_of: M
   density: 0.005
@@ -22,13 +23,16 @@ cases:
   repeats: 10
 repeats: 1
 sweep: {}
+same_draw: []
 start: null
+starts: 1
 scale: 1.0
 stop: {rule: residual, tol: 1.0e-08, max_iterations: null, min_step: null, time_limit: 20.0}
 solvers:
   auto: {name: auto}
   clarabel: {name: clarabel, form: auto, accuracy: 1.0e-08}
 trace: false
+store_solutions: false
 floor: false
 threads: 1
 tables:
