@@ -8,7 +8,7 @@ SCRIPTS := $(if $(wildcard $(DATA)),programs files friction) models control fami
 BENCHMARKS := bench bench-infeasible $(if $(wildcard $(DATA)),bench-files)
 
 .DEFAULT_GOAL := help
-.PHONY: help setup run test tables bench docs
+.PHONY: help setup run test lint kernels tables bench docs
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "%-8s %s\n", $$1, $$2}' Makefile
@@ -25,12 +25,17 @@ run: $(READY) ## Run experiment A and print Tables 1 and 2
 	$(BIN)/soccp table results/expA
 
 test: $(READY) ## Run ruff, mypy, import-linter and, once the kernels are compiled, pytest
+	$(MAKE) --no-print-directory --jobs 2 lint kernels
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
+
+lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+kernels: $(READY)
 	$(BIN)/soccp compile
-	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 tables: $(READY) ## Rerun every paper's experiments, then print the tables and the verdicts
 	$(BIN)/soccp run $(addprefix configs/,$(addsuffix .yaml,expA expB expC reconstruction tang merits examples families robust-nash)) --fresh --strict --jobs $(JOBS)
