@@ -21,7 +21,7 @@ from soccp_cli.kkt.newton_matrix import Inverse, NewtonMatrix
 from soccp_cli.kkt.system import System, new_system
 from soccp_cli.linalg.csr import Csr, from_matrix
 from soccp_cli.linalg.equilibration import equilibrate
-from soccp_cli.problems.compact import Bounds, Compact, selection
+from soccp_cli.problems.compact import Bounds, Compact, scaled
 from soccp_cli.problems.structure import structure_of
 
 # B may be singular. Capping the eigenvalues of H changes the matrix by 1/cap, and adding H to J
@@ -90,7 +90,7 @@ class SpectralSolver:
             signs = structure_of(M, cone, None).signs
             self._seeks_symmetry = signs is not None
         self._loaded, self._scales = J, equilibrate(J, cone)
-        M = selection(M, np.arange(cone.dim, dtype=np.uint32), self._scales)
+        M = scaled(M, self._scales)
         problem = Compact(M, _NO_BOUNDS, self._scales, cone, cone.offsets, signs, False)
         if self._analysed is None or not _are_alike((M, signs), self._analysed[:2]):
             self._analysed = M, signs, factorisation(problem, compiled=False)

@@ -53,7 +53,7 @@ class LooseRows(Reduction[Compact]):
             and np.array_equal(earlier._kept, kept)
         )
         if earlier is not None and same:
-            self.problem = earlier.problem._replace(q=given.q[kept])
+            self.problem = earlier.problem.with_q(given.q[kept])
             return
         inner, stays = kept[kept < n], ~self._gone[n:]
         bounds = Bounds(np.searchsorted(inner, at[stays]).astype(np.uint32), slopes[stays])

@@ -1,7 +1,7 @@
 """A worker process. It is sent a `TaskSetup`, and then any number of `Order`s.
 
 It answers the setup with None or the reason why it cannot work, and an order with the instance's
-cells and then an `TaskOutcome` for each task in turn.
+cells and then a `TaskOutcome` for each task in turn.
 """
 
 import gc

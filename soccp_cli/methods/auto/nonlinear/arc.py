@@ -8,8 +8,7 @@ import numpy as np
 
 from soccp_cli.base.arrays import Vector
 from soccp_cli.cones.cone import Cone
-
-_TO_BOUNDARY = 0.99
+from soccp_cli.methods.auto.directions import TO_BOUNDARY
 
 
 class Arc:
@@ -24,7 +23,7 @@ class Arc:
         outward = np.where(upper > lower, 2.0 * outward / (upper - lower), 0.0)
         self._rates = dv[cone.heads] + np.array([-outward, outward])
         fastest = float((-self._rates / self._values).max(initial=0.0))
-        self.longest = 1.0 / max(1.0, fastest / _TO_BOUNDARY)
+        self.longest = 1.0 / max(1.0, fastest / TO_BOUNDARY)
         """The length, at most 1, at which the linearised spectral values are still positive."""
 
     def at(self, length: float) -> Vector:

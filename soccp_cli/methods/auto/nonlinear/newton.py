@@ -89,6 +89,6 @@ def _step(
         return None
     rhs, found = np.zeros(H.size), np.empty((3, H.size))
     rhs[:n] = scaled.cone.natural_residual(point.x, F) * np.where(flat, 1.0, stiffness)
-    spectral.multiply(system.offsets, axis, 1.0 + H, rhs, rhs)
+    system.unweight(rhs, rhs)
     system.solve_within(rhs, _SOLVE_ERROR * point.residual, found)
     return found[0, :n] if np.isfinite(found[0]).all() else None
