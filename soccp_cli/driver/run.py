@@ -42,6 +42,8 @@ class Run:
         self.problem: StandardForm = termination.scaled
         self.cone = self.problem.cone
         self.tol = termination.stop.tol
+        self.scale = termination.scale
+        """What the given F has been divided by."""
         self.start = start
         """z to begin from. The method owns this array."""
         self.memory = memory
@@ -223,6 +225,18 @@ class Run:
         """out = M·z for an affine problem, counted in `nf`."""
         self.nf += 1
         self.M.apply(z, out)
+
+    def count_iterations(self, times: int) -> None:
+        """Add iterations that end in no point, such as those that lead to a certificate."""
+        self.iterations += times
+
+    def residual(self, z: Vector, F: Vector) -> float:
+        """That of the given problem, as a result would report it."""
+        return self.termination.residual(z, F)
+
+    def is_solution(self, z: Vector, F: Vector) -> bool:
+        """Whether the default stop rule is in force and holds, for a choice among points."""
+        return self.termination.stop.rule == "residual" and self.termination.accepts(z, F)
 
     def proof(self, y: Vector) -> Proof | None:
         """What a direction proves, if it is a certificate of infeasibility."""

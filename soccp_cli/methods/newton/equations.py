@@ -76,7 +76,7 @@ class Equations:
         self.smoothing = SmoothingOnCone(smoothing, run.cone)
         self._free = run.cone.free
         self._affine = isinstance(run.problem, Affine)
-        self._lifted = is_lifted(run.termination.original)
+        self._lifted = is_lifted(run.given)
         self._scaling: Rescaling | None = None
         # The free rows of a lifted form define y or G. Adding ε there would not regularise them.
         self._regularised = np.ones(run.cone.dim)

@@ -94,7 +94,7 @@ class TwoLoop(Solver):
             y[free:] = self.y0
         if isinstance(run.given, General):  # there y is also among the unknowns
             run.start[: run.given.size] = y[free:]
-        return y / run.termination.scale
+        return y / run.scale
 
     def iterate(self, run: Run) -> Iterator[Iterate]:
         H = Equations(run, self.smoothing, self.tole_diff)

@@ -85,7 +85,7 @@ class Peer(Solver):
         problem = self._admit(run)
         form = self.best_form(problem) if self.form == "auto" else self.form
         formulation = formulate(problem, form, quadratic=self.quadratic)
-        run.phases.append(formulation.form)
+        run.enter(formulation.form)
         yield Iterate(run.start)
 
         for reply in self._ask(formulation.conic, problem, run):
@@ -93,7 +93,7 @@ class Peer(Solver):
                 run.note_figure("claims_infeasible", 1)
                 for ray in _ray_readings(formulation.ray(reply)):
                     if run.proof(ray) is not None:
-                        run.iterations += reply.iterations
+                        run.count_iterations(reply.iterations)
                         raise Halt(Status.INFEASIBLE, certificate=ray)
                 yield Iterate(run.start, steps=reply.iterations)
                 continue
@@ -174,8 +174,8 @@ def _best_reading(points: list[Vector], run: Run) -> tuple[float, Vector, Vector
         for z in (point, run.cone.project(point)):
             run.count_evaluations()
             F = run.problem.evaluate(z)
-            residual = run.termination.residual(z, F)
-            if run.termination.stop.rule == "residual" and run.termination.accepts(z, F):
+            residual = run.residual(z, F)
+            if run.is_solution(z, F):
                 return residual, z, F
             if residual < best[0]:
                 best = residual, z, F
