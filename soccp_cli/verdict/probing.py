@@ -24,6 +24,8 @@ _CANCELLED = 1e-8  # of the terms: constants below this have lost half of their 
 _EXCUSABLE = 1e-9  # of the constants: the most that rounding may excuse
 _SHRUNK = 1e-30  # brings a point that has run off back to where the constants show
 _MAX_NARROWINGS = 5
+_FINE = 0.05  # the relative change of F over a step that is short enough to show a root's order
+_WHOLE = 2e-3  # how far from a whole number that order may be, relatively
 
 
 class Probe:
@@ -94,8 +96,8 @@ class Probe:
     def at_multiple_root(self, share: float) -> Mask:
         """The rows that vanish like a power, within this share of z. No step finds them linear.
 
-        For a root of order m, F·F''/F'² is 1 − 1/m. A row that only comes near zero has no change
-        of sign, and a ratio above ½.
+        For a root of order m, F·F''/F'² is 1 − 1/m. A row that merely bends has no whole m, and one
+        that only comes near zero has no change of sign, and an m above 2.
         """
         F, step = self.F, share * self.weights[1] * self.offset
         ahead, behind = self.change(step), self.change(-step)
@@ -106,9 +108,11 @@ class Probe:
             step *= _SHORTENING
             ahead, behind = self.change(step) / F, self.change(-step) / F
             slopes = 0.5 * (ahead - behind)
-            is_first = (ratios == 0.0) & (np.abs(slopes) <= 1.0)
+            is_first = (ratios == 0.0) & (np.abs(slopes) <= _FINE)
             ratios = np.where(is_first, (ahead + behind) / slopes**2, ratios)
-        return (changes_sign & (ratios > 0.4)) | (is_valley & (np.abs(ratios - 0.5) < 1e-3))
+        orders = np.round(1.0 / (1.0 - ratios))
+        is_power = (orders >= 2.0) & (np.abs(orders * (1.0 - ratios) - 1.0) < _WHOLE)
+        return is_power & (changes_sign | (is_valley & (orders == 2.0)))
 
     def run_off(self, excused: Vector) -> tuple[Mask, "Probe"] | None:
         """The variables that can shrink together and leave their rows as they are, if any can.

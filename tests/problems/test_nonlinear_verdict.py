@@ -58,6 +58,12 @@ def test_a_multiple_root_needs_no_more_digits_than_a_simple_one(order, row):
     assert verdict(problem, 7 + 1e-3).status != "solved"
 
 
+@pytest.mark.parametrize("error", [0.7, 1.5, 3.0])
+def test_a_simple_root_far_from_the_origin_does_not_pass_for_a_multiple_one(error):
+    problem = Problem.nonlinear(lambda z: 1e-12 * ((z - 1e8) ** 3 + (z - 1e8)), free=1)
+    assert verdict(problem, 1e8 + error).status != "solved"
+
+
 @pytest.mark.parametrize("size", [1e13, 1e17, 1e200])
 @pytest.mark.parametrize("gap", [0.0, 1.0])
 def test_a_point_that_has_run_off_is_refused_only_if_that_hides_a_constant(size, gap):
