@@ -27,7 +27,8 @@ def fit_units(M: Csr, constants: Vector, block: Indices) -> tuple[Vector, Vector
     given, columns = np.empty(count), np.full(count, np.nan)
     given[block] = np.log(constants)
     rows = given.copy()
-    _sweep(M.pointers, M.columns, np.log(np.abs(M.values)), block, given, rows, columns)
+    logs, sums = np.log(np.abs(M.values)), np.empty((2, count))
+    _sweep(M.pointers, M.columns, logs, block, given, rows, columns, *sums)
     return np.exp(columns[block]), np.exp(np.where(np.isfinite(rows), rows, np.nan)[block])
 
 
@@ -35,7 +36,7 @@ def fit_units(M: Csr, constants: Vector, block: Indices) -> tuple[Vector, Vector
 def _pull(excess: float) -> float:
     """The weight of an entry with this logarithm. A tiny one may stand for 0, and counts least."""
     if excess < -_FULL_PULL:
-        return (_FULL_PULL / excess) ** 2
+        return _FULL_PULL * _FULL_PULL / (excess * excess)
     return _FULL_PULL / excess if excess > _FULL_PULL else 1.0
 
 
@@ -48,12 +49,13 @@ def _sweep(
     constants: Vector,
     rows: Vector,
     columns: Vector,
+    totals: Vector,
+    weights: Vector,
 ) -> None:
     """Weighted means of the logarithms, for the columns and the rows in turn.
 
     A block that no sweep has reached yet is not finite.
     """
-    totals, weights = np.empty(columns.size), np.empty(columns.size)
     for sweep in range(_MAX_SWEEPS):
         moved = 0.0
         for by_rows in range(2 if sweep >= _FIXED_SWEEPS else 1):

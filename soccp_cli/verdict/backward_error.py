@@ -136,37 +136,34 @@ def _cone_errors(
     unit, z_unit = 1e-300, max(z[head], 1e-300)
     for i in range(head, end):
         unit = max(unit, sizes[i])
-    terms = tail = length = overlap = 0.0
-    for i in range(head, end):
-        x, y = z[i] / z_unit, F[i] / unit
-        terms, length, overlap = terms + (sizes[i] / unit) ** 2, length + x * x, overlap + x * y
-        tail += y * y if i > head else 0.0
-    top = F[head] / unit
-    size, tail, length = math.sqrt(top * top + tail), math.sqrt(tail), math.sqrt(length)
-    distance = size if tail <= -top else (tail - top) * math.sqrt(0.5)
-    overlap = abs(overlap) / length if length else 0.0
     # A z that is larger than the terms counts as their size: F alone must then change.
-    weight = min((z_unit / d) / (unit * d), 1.0) / z_unit
-    twist = _residual(z, weight, F, 1.0 / unit, head, end) if length and d < math.inf else 0.0
+    weight = min((z_unit / d) / (unit * d), 1.0)
+    x_head, top = z[head] / z_unit, F[head] / unit
+    terms = (sizes[head] / unit) * (sizes[head] / unit)
+    x_tail = tail = product = apart = 0.0
+    for i in range(head + 1, end):
+        x, y, term = z[i] / z_unit, F[i] / unit, sizes[i] / unit
+        terms += term * term
+        x_tail += x * x
+        tail += y * y
+        product += x * y
+        apart += (weight * x - y) * (weight * x - y)
+    size, tail, apart = math.sqrt(top * top + tail), math.sqrt(tail), math.sqrt(apart)
+    length = math.sqrt(x_head * x_head + x_tail)
+    distance = size if tail <= -top else (tail - top) * math.sqrt(0.5)
+    overlap = abs(x_head * top + product) / length if length else 0.0
+
+    rise = weight * x_head - top  # the head of the point that is projected
+    height = rise if rise >= apart else 0.0 if rise <= -apart else 0.5 * (rise + apart)
+    shrink = 1.0 if height >= apart else height / apart
+    twist = (weight * x_head - height) * (weight * x_head - height)
+    for i in range(head + 1, end):
+        entry = (1.0 - shrink) * weight * (z[i] / z_unit) + shrink * (F[i] / unit)
+        twist += entry * entry
     return (
         z_unit * length,
         unit * math.sqrt(terms),
         0.0 if tail <= top else unit * distance,
         unit * overlap,
-        unit * twist,
+        unit * math.sqrt(twist) if length and d < math.inf else 0.0,
     )
-
-
-@kernel(inline=True)
-def _residual(z: Vector, a: float, F: Vector, b: float, head: int, end: int) -> float:
-    """‖x − P(x − y)‖ on one block, for x = a·z and y = b·F."""
-    top, tail = a * z[head] - b * F[head], 0.0
-    for i in range(head + 1, end):
-        tail += (a * z[i] - b * F[i]) ** 2
-    tail = math.sqrt(tail)
-    height = max(top, 0.5 * (top + tail), 0.0)
-    shrink = 1.0 if height >= tail else height / tail
-    squares = (a * z[head] - height) ** 2
-    for i in range(head + 1, end):
-        squares += (a * z[i] - shrink * (a * z[i] - b * F[i])) ** 2
-    return math.sqrt(squares)

@@ -97,6 +97,11 @@ class NewtonSystem:
         self.kkt.load(problem)
         return True
 
+    def diagonal(self) -> Vector:
+        """That of M, whose pattern includes it."""
+        pointers, columns, values = self.M
+        return values[columns == np.repeat(np.arange(self.kept.size), np.diff(pointers))]
+
     def _problem(self, J: Csr, of_z: Vector, of_F: Vector) -> Compact:
         pattern = self.kkt.pattern
         if pattern is None or not self._fill(pattern, J, of_z, of_F):
@@ -119,7 +124,8 @@ class NewtonSystem:
 
     def _fill(self, pattern: Csr, J: Csr, of_z: Vector, of_F: Vector) -> bool:
         self.M = Csr(pattern.pointers, pattern.columns, np.zeros(pattern.columns.size))
-        return _scatter(*J, self.kept, self._place, of_z, of_F, *self.M)
+        slots = np.full(self.kept.size, -1, np.int64)
+        return _scatter(*J, self.kept, self._place, of_z, of_F, *self.M, slots)
 
     def _widened(self, pattern: Csr | None, J: Csr) -> Csr:
         """Entries that are zero at one point may not be at the next, so the pattern only grows."""
@@ -158,9 +164,9 @@ def _scatter(
     out_pointers: Indices,
     out_columns: Indices,
     out: Vector,
+    slots: Indices,
 ) -> bool:
-    """False if the matrix has an entry that the pattern of `out` lacks."""
-    slots = np.full(kept.size, -1, np.int64)
+    """False if the matrix has an entry that the pattern of `out` lacks. `slots` begin at −1."""
     for i in range(kept.size):
         begin, row = np.int64(out_pointers[i]), kept[i]
         for k in range(begin, np.int64(out_pointers[i + 1])):

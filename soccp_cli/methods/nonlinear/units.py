@@ -152,9 +152,8 @@ def _retreat(given: CountedMap, origin: Vector, lengths: Vector) -> tuple[Vector
 
 def _shares(cone: Cone, J: Csr, terms: Vector) -> Vector:
     """For each block, its slopes over the terms of their rows, added up."""
-    shares = np.empty(terms.size)
-    csr.csr_transposed_product(J.pointers, J.columns, np.abs(J.values), 1.0 / terms, shares)
-    return cone.largest(shares)
+    shares = np.abs(J.values) / np.repeat(terms, np.diff(J.pointers))
+    return cone.largest(np.bincount(J.columns, shares, terms.size).astype(float))
 
 
 def _row_terms(cone: Cone, J: Csr, q: Vector, sizes: Vector, unknown: float) -> Vector:
