@@ -236,7 +236,7 @@ def symmetric_and_indefinite():
             lambda: (CLASSICS["hs39"].problem(True, 1e4, 1e-5), None), 30, id="short steps"
         ),
         pytest.param(lambda: generated("obstacle", side=9, ceiling=1), 20, id="a load of 1e-14"),
-        pytest.param(lambda: shifted("monotone", 9), 30, id="differences above rounding"),
+        pytest.param(lambda: shifted("monotone", 501), 30, id="differences above rounding"),
         pytest.param(singular_at_the_start, 40, id="a proximal weight"),
         pytest.param(symmetric_and_indefinite, 20, id="pivoting after a failure"),
     ],
