@@ -15,6 +15,7 @@ from soccp_cli.methods.nonlinear import matrix_free, starts, units
 from soccp_cli.methods.nonlinear.costs import factorising_cost
 from soccp_cli.methods.nonlinear.counted_map import CountedMap
 from soccp_cli.methods.nonlinear.minimisation import minimise
+from soccp_cli.methods.nonlinear.pivoting import solve_linearised
 from soccp_cli.methods.nonlinear.scaled_map import ScaledMap
 from soccp_cli.methods.nonlinear.settings import NonlinearSettings
 from soccp_cli.methods.nonlinear.system import NewtonSystem
@@ -74,6 +75,7 @@ class NonlinearPlan:
             yield from self._by_differences(fault)
         elif not is_program:
             yield from self._from_random_points()
+            yield from self._from_linearised_solution()
 
     def _matrix_free_phases(self) -> Iterator[Yielded]:
         if self._problem.is_differenced:
@@ -170,3 +172,11 @@ class NonlinearPlan:
             outside = guess.origin + v
             z = cone.place_inside(2.0 * cone.project(outside) - outside)
             yield from self._from_point(z, self._map.F(z), guess)
+
+    def _from_linearised_solution(self) -> Iterator[Yielded]:
+        if self._model is None:
+            return
+        flops = self._settings.pivoting_flops
+        z = yield from solve_linearised(self._run, self._cone, self._model, flops)
+        if z is not None:
+            yield from self._from_point(z, self._map.F(z), self._model.units)

@@ -46,3 +46,5 @@ class NonlinearSettings:
     """The most. They find a solution of many a small problem that is not monotone."""
     random_start_flops: float = 2e8
     """There are no more of them than dense factorisations that cost this much in all."""
+    pivoting_flops: float = 2e8
+    """What pivoting on the linearised problem may cost. It finds a start for a game."""

@@ -180,6 +180,11 @@ def well_conditioned():
     return Problem.nonlinear(lambda z: M @ z + 0.1 * z**3 - np.sin(np.arange(200)), [1] * 200), None
 
 
+def game_as_a_function():
+    game = generated("bimatrix-game", strategies=50)[0]
+    return Problem.nonlinear(game.evaluate, [1] * 100), None
+
+
 @pytest.mark.parametrize(
     ("off", "make"),
     [
@@ -198,6 +203,7 @@ def well_conditioned():
             lambda: (generated("classic", model="hansen-activity")[0], None),
         ),
         ({"random_starts": 0}, lambda: generated("eigenvalue", cones=[5, 5])),
+        ({"pivoting_flops": 0.0}, game_as_a_function),
     ],
     ids=lambda value: next(iter(value)) if isinstance(value, dict) else "",
 )
