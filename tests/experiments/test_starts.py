@@ -117,6 +117,13 @@ def test_a_start_inside_is_inside_the_cone(cones, distribution):
     assert all(x[at][0] > np.linalg.norm(x[at][1:]) for at in oracle.blocks(cones))
 
 
+def test_a_start_inside_is_within_the_bounds():
+    instance = Instance(Problem.affine(np.eye(50), np.ones(50), lower=0, upper=0.5))
+    x = Start(kind="random", inside=True).point(instance, np.random.default_rng(0))
+    assert x.min() >= 0
+    assert x.max() <= 0.5
+
+
 @pytest.mark.parametrize(
     "problem",
     [

@@ -30,7 +30,8 @@ class Start(Options):
     high: float = 1.0
     """The largest uniform entry."""
     inside: bool = False
-    """Move a random start into the cone: each head becomes its magnitude plus its tail's norm."""
+    """Move a random start into the bounds, and into the cone, where each head becomes its
+    magnitude plus its tail's norm."""
 
     @classmethod
     def read(cls, value: Any, default: Any = None) -> Any:
@@ -81,6 +82,7 @@ class Start(Options):
         if self.inside:
             z[cone.heads] = np.abs(z[cone.heads])
             z[cone.heads] = cone.spectral_values(z)[1]
+            z[: cone.free] = cone.project(2.0 * cone.project(z) - z)[: cone.free]
         return self.multiple * z
 
     def _changed(self) -> list[str]:
