@@ -1,6 +1,6 @@
-"""What the first release described or wrote still works: examples, configs, results and files.
+"""What earlier releases described or wrote still works: examples, configs, results and files.
 
-Its manual, configs and results come from git. tests/released has files that it wrote.
+Their manuals, configs and results come from git. tests/released has files that the first one wrote.
 """
 
 import io
@@ -23,6 +23,7 @@ from tests.manual import ROOT, examples, run_page
 
 RELEASE = "6363ed358e9cdc7b4c7af229b9cb8582419e11b6"
 LAST_OF_FORMAT_1 = "95af9f50c1c1f9326ea521bed7fbcbb6efe8c982"
+BESIDE_THE_CODE = ["README.md", "docs", "configs", "examples", "results"]
 M, Q = np.array([[4, 1, 0, 2], [-1, 3, 1, 0], [0, 1, 5, 0], [0, 0, -2, 3]]), [-1, 4, -3, -2]
 A = [[0, 1, 0, 0, 0], [0, 0, 1, 1, -1], [0, 0, 0, 0, 1]]
 WRITTEN = {
@@ -37,9 +38,7 @@ WRITTEN = {
 @pytest.fixture(scope="module")
 def release(tmp_path_factory):
     """A checkout of the release, without its code."""
-    return checkout(
-        RELEASE, ["README.md", "docs", "configs", "examples", "results"], tmp_path_factory
-    )
+    return checkout(RELEASE, BESIDE_THE_CODE, tmp_path_factory)
 
 
 def checkout(commit, paths, tmp_path_factory):
@@ -66,12 +65,12 @@ def code_that_runs(page):
     return {each.code for each in found if each.language != "text" and each.mark != "not run"}
 
 
-def test_its_examples_run_unchanged(release, tmp_path):
+def test_the_examples_of_the_last_release_run_unchanged(tmp_path_factory):
     """A page whose examples are all still in the manual is run by test_docs.py."""
+    release = checkout(LAST_OF_FORMAT_1, [*BESIDE_THE_CODE, "benchmarks"], tmp_path_factory)
     for page in [release / "README.md", *sorted(release.glob("docs/*.md"))]:
         if not code_that_runs(page) <= code_that_runs(ROOT / page.relative_to(release)):
-            (folder := tmp_path / page.stem).mkdir()
-            done = run_page(page, folder, release)
+            done = run_page(page, tmp_path_factory.mktemp(page.stem), release)
             assert done.returncode == 0, done.stderr[-4000:]
 
 
