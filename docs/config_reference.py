@@ -22,11 +22,12 @@ def limits(key):
 
 
 def rows(keys, absent="required"):
-    yield from ("", "| Key | Default | Range | Meaning |", "|---|---|---|---|")
+    yield from ("", "| Key | Default | Meaning |", "|---|---|---|")
     for name, key in keys.items():
         default = f"`{spelt(key['default'])}`" if "default" in key else absent
         meaning = key["description"].replace("|", "\\|")
-        yield f"| `{name}` | {default} | {limits(key)} | {meaning} |"
+        allowed = f" ({limits(key)})" if limits(key) else ""
+        yield f"| `{name}` | {default} | {meaning}{allowed} |"
 
 
 def sections(definitions, level):
@@ -51,10 +52,10 @@ def reference(schema):
     """All but the registered parts, whose titles are not their keys: `soccp list` shows those."""
     tables = {name: item for name, item in schema["$defs"].items() if item.get("title") == name}
     tables["Entry"] = tables["Entry"] | {"title": "A solver's entry"}
-    yield from ("### Top level", *rows(schema["properties"]))
-    yield from sections({name: tables.pop(name) for name in SHARED}, 3)
+    yield from ("## Top level", *rows(schema["properties"]))
+    yield from sections({name: tables.pop(name) for name in SHARED}, 2)
     layouts = {name: tables[name] for name in LAYOUTS_FIRST} | tables
-    yield from ("", "### Tables, claims and figures", *sections(layouts, 4))
+    yield from ("", "## Tables, claims and figures", *sections(layouts, 3))
 
 
 def contents():

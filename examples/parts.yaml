@@ -1,0 +1,6 @@
+plugins: [parts.py]
+problem: {generator: known-solution}
+stop: {tol: 1e-6}
+solvers:
+  lbfgs: {merit: weighted-gap, line_search: {rule: mean, window: 3}}
+  resna: {smoothing: softplus}
