@@ -227,8 +227,12 @@ def _amalgamate(
         front, c, cousin = width[j] + height[j], child[j], _NONE
         while c != _NONE:
             alone = _cost(width[c], height[c])
-            added = panel(width[j] + width[c], height[j]) - panel(width[j], height[j])
-            if added < alone or height[c] == width[j] + height[j]:
+            merged = panel(width[j] + width[c], height[j])
+            pays = merged - panel(width[j], height[j]) < alone
+            # Along a band one more column always pays, long after a new panel would pay more.
+            so_far = max(alone, panel(width[c], height[j]))
+            is_too_wide = merged * width[c] > so_far * (width[j] + width[c])
+            if (pays and not is_too_wide) or height[c] == width[j] + height[j]:
                 leader[c], width[j] = j, width[j] + width[c]
             elif 2 * height[c] > front:
                 # Siblings, such as the columns of a dense block, join while that cuts the cost

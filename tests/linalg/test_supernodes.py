@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -38,3 +39,11 @@ def test_siblings_that_join_list_only_the_rows_that_they_reach():
     """Many columns share the first 180 rows of a full block of 200."""
     (i, j), (a, b) = np.nonzero(np.ones((180, 700))), np.triu_indices(200)
     assert_holds_the_fill(np.r_[i, a], np.r_[200 + j, b], np.ones(900, int))
+
+
+@pytest.mark.parametrize("half_width", [10, 25, 60])
+def test_the_panels_of_a_band_are_not_mostly_zeros(half_width):
+    n = 1000
+    i, j = np.nonzero(np.abs(np.subtract.outer(np.arange(n), np.arange(n))) <= half_width)
+    tree = analyse(i.astype(np.uint32), j.astype(np.uint32), np.ones(n, int), np.inf)[0]
+    assert tree.panel_at[-1] < 2.5 * n * (half_width + 1)
