@@ -87,20 +87,21 @@ def _is_dominant(
     roots: Vector,
     others: Vector,
 ) -> bool:
-    """Whether each diagonal entry outweighs the rest of its row, with the diagonal scaled to 1.
+    """Whether each diagonal entry outweighs the rest of its row, as given or with a unit diagonal.
 
-    `others` gets that rest, which is not finite in a row that meets a zero on the diagonal.
+    `others` gets the latter rest, which is not finite in a row that meets a zero on the diagonal.
     """
-    is_dominant = True
+    as_given = as_scaled = True
     for row in range(diagonal.size):
-        total, is_coupled = 0.0, False
+        plain = total = 0.0
         for k in range(pointers[row], pointers[row + 1]):
             if columns[k] != row and values[k] != 0.0:
                 total += abs(values[k]) / roots[columns[k]]
-                is_coupled = True
-        others[row] = total * roots[row] if roots[row] or not is_coupled else math.inf
-        is_dominant &= others[row] <= diagonal[row]
-    return is_dominant
+                plain += abs(values[k])
+        others[row] = total * roots[row] if roots[row] or not plain else math.inf
+        as_given &= plain <= diagonal[row]
+        as_scaled &= others[row] <= diagonal[row]
+    return as_given or as_scaled
 
 
 @kernel
