@@ -75,8 +75,8 @@ class _Selected(Options):
     where: Where = Field(default_factory=dict)
     """Conditions on the runs: per column a value, a list of values, or bounds like `{above: 1}`."""
     pool: Annotated[tuple[str, ...], Many] = ()
-    """Swept keys, or `solver`, over whose values a cell or a point may take its statistic. Any
-    other that the layout does not name gets its own tables or lines, or a note in a claim."""
+    """Swept keys, or `solver`, to average over. Without this, each value of a swept key that is
+    not mentioned gets its own table, or its own line in a figure."""
     best: Annotated[Best | None, BeforeValidator(_best)] = None
     """Show each solver only at the best value of a swept key."""
 
