@@ -101,8 +101,11 @@ def test_some_problem_goes_worse_without(name, off, solves, cost, monkeypatch):
     assert cost(solves()) > with_it
 
 
-def test_a_large_degenerate_program_goes_worse_without_restoring_feasibility(shared, monkeypatch):
-    problem = read_problem(shared / "data" / "cbf" / "nql30.cbf.gz")
-    with_it = factorisations([solve(problem)])
+def test_programs_that_end_near_rounding_go_worse_without_restoring_feasibility(
+    shared, monkeypatch
+):
+    names = "LISWET7.npz", "strictmin_2D_43_dual.cbf.gz"
+    problems = [read_problem(shared / "faults" / name) for name in names]
+    with_it = factorisations(list(map(solve, problems)))
     monkeypatch.setattr(Auto, "settings", Settings(restores_feasibility=False))
-    assert factorisations([solve(problem)]) > with_it
+    assert factorisations(list(map(solve, problems))) > with_it
