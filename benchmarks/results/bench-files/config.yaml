@@ -30,7 +30,9 @@ solvers:
     sweep:
       accuracy: [1.0e-10, 1.0e-12]
 trace: false
+trace_entries: []
 store_solutions: false
+timings: 1
 floor: false
 threads: 1
 tables:

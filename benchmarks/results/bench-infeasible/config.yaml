@@ -32,7 +32,9 @@ solvers:
   auto: {name: auto}
   clarabel: {name: clarabel, form: auto, accuracy: 1.0e-08}
 trace: false
+trace_entries: []
 store_solutions: false
+timings: 1
 floor: false
 threads: 1
 tables:

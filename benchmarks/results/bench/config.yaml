@@ -97,7 +97,9 @@ solvers:
     where:
       label: [ill, 'socp, 200 cones']
 trace: false
+trace_entries: []
 store_solutions: false
+timings: 1
 floor: true
 threads: 1
 tables:
@@ -171,8 +173,6 @@ claims:
     format: .1f
     each: label
     at_least: 2
-  expect: either
-  notes: The lead on the dense programs is about 2, so the host's noise decides.
 - title: Each run of auto of over 5 ms is within twice its floor
   where:
     method: auto
