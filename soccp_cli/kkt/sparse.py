@@ -18,6 +18,9 @@ from soccp_cli.linalg.sparse_ldu import SparseLDU
 from soccp_cli.linalg.supernodes import analyse
 
 _LEAST_PIVOT = 0.1  # of the shift
+# Of a block's largest eigenvalue: what writing it out may take from its least. That much is added
+# to its diagonal, or the block could be indefinite, and the factors would blow up.
+_ROUNDING = 4e-16
 
 
 class SparseFactorisation(Factorisation):
@@ -186,8 +189,9 @@ def _list_spectral_values(
         head, end = signed(offsets[block]), signed(offsets[block + 1])
         sign, spectrum = signs[head], eigenvalues(values, head, end)
         if end - head <= LARGEST_FULL_BLOCK:
+            margin = _ROUNDING * max(spectrum[0], spectrum[1])
             for i in range(head, end):
-                entries[i] = sign * block_entry(axis, spectrum, head, i, i)
+                entries[i] = sign * (block_entry(axis, spectrum, head, i, i) + margin)
                 for j in range(head, i):
                     entries[count] = entries[count + copies - 1] = sign * block_entry(
                         axis, spectrum, head, i, j

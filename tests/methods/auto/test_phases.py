@@ -178,3 +178,13 @@ def test_a_small_problem_leaves_the_products_early():
     problem = Generator.read({"generator": "ill-conditioned", "cones": {"count": 10, "size": 3}})
     result = solve(problem.generate(np.random.default_rng(0)))
     assert (result.status, result.iterations < 70) == ("solved", True)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_rounding_in_small_cones_does_not_ruin_the_factors_of_a_singular_matrix(seed):
+    """A ruined factorisation is repeated with larger shifts, and the count is then 20 or more."""
+    grid = Generator.read({"generator": "contact-grid", "side": 60})
+    problem = grid.generate_instance(np.random.default_rng(seed)).problem
+    result = solve(problem)
+    assert result.status == "solved"
+    assert result.counts["factorisations"] <= 17
