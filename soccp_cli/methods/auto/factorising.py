@@ -46,9 +46,13 @@ class Factorising:
         yield from self._solve_with(setup.ruiz, known_point=start, start=start)
         if settings.tries_curtis_reid:
             yield from self._solve_with(setup.curtis_reid)
-        if settings.tries_rotation and self.last is not None:
-            best = self.last.reductions.back(self.last.best.z)
+        for _ in range(settings.rotations):
+            if (last := self.last) is None:
+                return
+            best = last.reductions.back(last.best.z)
             yield from self._solve_with(setup.rotated, known_point=best)
+            if self.last is last:  # no cone was worth rotating
+                return
 
     def _solve_with(
         self, reduce: Reducer, known_point: Vector | None = None, start: Vector | None = None

@@ -67,8 +67,9 @@ class Settings:
     """The solves under one scaling. Each puts back the rows that the last one wrongly left out."""
     tries_curtis_reid: bool = True
     """Whether to begin again under a scaling that units cannot change."""
-    tries_rotation: bool = True
-    """Whether to begin again with the cones rotated towards the best point."""
+    rotations: int = 3
+    """How often to begin again with the cones rotated towards the best point. Each try gives the
+    next a better point."""
     tries_feasibility: bool = True
     """Whether to look for a certificate on the constraints alone."""
     nonlinear_up_to: int = 1000

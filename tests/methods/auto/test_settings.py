@@ -87,7 +87,7 @@ WITNESSES = [
     ("guesses_at_loose_rows", 1, lambda: [solve(restated.KINDS["rows"](262).problem)], unsolved),
     ("nonlinear_up_to", 0, rows_in_their_own_units, unsolved),
     ("tries_curtis_reid", False, any_restated("exact fit"), unsolved),
-    ("tries_rotation", False, lambda: [solve(squares_as_cones(0, 1e3)[0])], unsolved),
+    ("rotations", 0, lambda: [solve(squares_as_cones(0, 1e3)[0])], unsolved),
     ("tries_feasibility", False, any_restated("unbounded"), unsolved),
 ]
 
