@@ -145,6 +145,12 @@ def test_published_files_may_have_different_keys(table):
     assert body(grid) == [["1", "7"], ["10", "9"]]
 
 
+def test_a_published_file_with_headings_above_its_header_is_refused(table):
+    papers = {"p.csv": "Setting,Figures\nproblem,nf\n1,7\n"}
+    with pytest.raises(InputError, match=r"p\.csv has no column of runs\.csv, only Setting"):
+        table(timed("a", 1), beside=True, papers=papers, rows="problem")
+
+
 def test_a_failure_in_the_paper_is_marked_like_ours(table):
     papers = {"p.csv": "no,status,nf\n1,step_too_small,\n2,solved,4\n"}
     layout = {"rows": "problem", "values": "nf", "rename": {"no": "problem"}}

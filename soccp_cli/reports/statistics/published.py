@@ -119,6 +119,11 @@ def _read(stored: Stored, ours: Runs, file: str, rename: Mapping[str, str]) -> p
         return last if not ours.has(name) and last in stored.keys else name
 
     names = {name: our_name(name) for name in stored.published(file).columns}
+    if not any(map(ours.has, names.values())):
+        raise InputError(
+            f"{file} has no column of runs.csv, only {', '.join(names)}; it needs one header row, "
+            "with such names as solver and nf"
+        )
     texts = [theirs for theirs, name in names.items() if ours.has(name) and ours.is_text(name)]
     frame = stored.published(file, texts).rename(columns=names)
     if len(twice := frame.columns[frame.columns.duplicated()]):
