@@ -33,13 +33,13 @@ solvers:
   descent:
     name: descent
     merit: {name: yf, psi0: quadratic}
-    line_search: {rule: monotone, beta: 0.3, sigma: 0.0001, memory: 0, delay: 0}
+    line_search: {rule: monotone, beta: 0.3, sigma: 0.0001}
     detect_infeasible: true
     direction: printed
   blended:
     name: descent
     merit: {name: yf, psi0: quadratic}
-    line_search: {rule: monotone, beta: 0.3, sigma: 0.0001, memory: 0, delay: 0}
+    line_search: {rule: monotone, beta: 0.3, sigma: 0.0001}
     detect_infeasible: true
     direction: blended
   lbfgs:
@@ -53,6 +53,7 @@ solvers:
 trace: false
 trace_entries: []
 store_solutions: false
+timings: 1
 floor: false
 threads: 1
 tables:

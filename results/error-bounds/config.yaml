@@ -40,6 +40,7 @@ solvers:
 trace: false
 trace_entries: []
 store_solutions: false
+timings: 1
 floor: false
 threads: 1
 tables:

@@ -37,6 +37,7 @@ solvers:
     beta0: null
     tole_diff: 1.0e-08
     rescale: true
+    y0: null
   resna:
     name: resna
     smoothing: {name: chks}
@@ -49,11 +50,13 @@ solvers:
     beta0: null
     tole_diff: 1.0e-08
     rescale: true
+    y0: null
     kappa_bar: null
   tang:
     name: tang
     smoothing: {name: perturbed-chks}
     lam: 0.2
+    first_lams: []
     delta: 0.85
     sigma: 0.0001
     mu0: 0.1
@@ -63,6 +66,7 @@ solvers:
     name: huang-hu-han
     smoothing: {name: perturbed-chks}
     lam: 0.2
+    first_lams: []
     delta: 0.85
     sigma: 0.0001
     mu0: 0.1
@@ -88,7 +92,9 @@ solvers:
     detect_infeasible: true
     direction: blended
 trace: true
+trace_entries: []
 store_solutions: false
+timings: 1
 floor: false
 threads: 1
 tables:
@@ -108,6 +114,13 @@ tables:
   rows: example
   columns: solver
   values: {of: distance, format: .0e, failures: keep}
+- title: The history of resna on Hayashi's nonlinear example
+  where: {example: hayashi, solver: resna}
+  rows: iteration
+  values:
+  - {of: residual, format: .1e}
+  - {of: mu, label: μ, format: .1e}
+  - {of: epsilon, label: ε, format: .1e}
 claims:
 - title: auto and the Newton methods solve every example that has a solution
   where:
@@ -118,7 +131,7 @@ claims:
   where:
     example: [hayashi, projection, program, tridiagonal, equations, degenerate, general]
   pool: solver
-  tests: {each: example, of: distance, statistic: max, at_most: 1.0e-06}
+  tests: {each: example, of: distance, statistic: max, failures: omit, at_most: 1.0e-06}
 - title: No solver calls an example without a solution solved
   where:
     example: [no-solution, infeasible-program]

@@ -56,7 +56,9 @@ solvers:
     min_cosine: 0.0001
     where: {draws: shifted-normal}
 trace: true
+trace_entries: []
 store_solutions: false
+timings: 1
 floor: false
 threads: 1
 tables:

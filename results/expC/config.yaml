@@ -84,7 +84,9 @@ solvers:
       line_search.beta: [0.3, 0.1]
     where: {draws: shifted-normal, cones.count: 500}
 trace: false
+trace_entries: []
 store_solutions: false
+timings: 1
 floor: false
 threads: 1
 tables:

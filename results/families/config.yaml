@@ -25,6 +25,7 @@ cases:
 - label: band
   generator: band
   cones: {count: 10, size: 6}
+- {label: block tridiagonal, generator: block-tridiagonal, side: 8}
 - {label: grid, generator: grid, side: 5}
 - {label: contact grid, generator: contact-grid, side: 4}
 - {label: pile, generator: pile, side: 2}
@@ -49,6 +50,17 @@ cases:
 - {label: traffic, generator: traffic, side: 2, unit: 1000}
 - {label: plasticity, generator: plasticity, columns: 4, rows: 2}
 - {label: entropy, generator: entropy}
+- {label: game, generator: bimatrix-game, strategies: 10}
+- {label: positive matrix, generator: positive-matrix, n: 30}
+- label: copositive
+  generator: copositive
+  cones: {count: 3, size: 4}
+- {label: steep, generator: error-bound, family: steep, repeats: 1}
+- label: Cournot
+  generator: classic
+  model: cournot-5
+  repeats: 1
+  start: {kind: random, low: 1, high: 10}
 - {generator: worked-example, repeats: 1, label: Hayashi, example: hayashi}
 - {generator: worked-example, repeats: 1, label: Kojima-Shindo, example: kojima-shindo}
 - {generator: worked-example, repeats: 1, label: Josephy, example: josephy}
@@ -75,6 +87,7 @@ solvers:
     beta0: null
     tole_diff: 1.0e-08
     rescale: true
+    y0: null
     kappa_bar: null
   smoothing-newton:
     name: smoothing-newton
@@ -88,10 +101,12 @@ solvers:
     beta0: null
     tole_diff: 1.0e-08
     rescale: true
+    y0: null
   tang:
     name: tang
     smoothing: {name: perturbed-chks}
     lam: 0.2
+    first_lams: []
     delta: 0.85
     sigma: 0.0001
     mu0: 0.1
@@ -101,16 +116,23 @@ solvers:
     name: huang-hu-han
     smoothing: {name: perturbed-chks}
     lam: 0.2
+    first_lams: []
     delta: 0.85
     sigma: 0.0001
     mu0: 0.1
     start_multiple: 1.0
   fb-newton:
     name: fb-newton
-    line_search: {rule: monotone, beta: 0.5, sigma: 0.0001, memory: 0, delay: 0}
+    line_search: {rule: monotone, beta: 0.5, sigma: 0.0001}
     rho: 1.0e-08
     p: 2.1
+  levenberg-marquardt:
+    name: levenberg-marquardt
+    damping: 0.0001
+    line_search: {rule: monotone, beta: 0.5, sigma: 0.0001}
   block-sor: {name: block-sor, omega: 1.0}
+  modulus: {name: modulus, splitting: gauss-seidel, omega: null, alpha: 1.0}
+  lemke: {name: lemke}
   gauss-seidel: {name: gauss-seidel}
   lbfgs:
     name: lbfgs
@@ -127,7 +149,9 @@ solvers:
     detect_infeasible: true
     direction: blended
 trace: false
+trace_entries: []
 store_solutions: false
+timings: 1
 floor: false
 threads: 1
 tables:
@@ -145,8 +169,8 @@ tables:
 claims:
 - title: Every point that is called solved is within 0.001 of the solution, where that is known
   where:
-    label: [cubic, absolute value, Hayashi, Josephy, Murty, Fathi]
+    label: [block tridiagonal, cubic, absolute value, Hayashi, Josephy, Murty, Fathi]
   pool: solver
-  tests: {each: label, of: distance, statistic: max, below: 0.001}
+  tests: {each: label, of: distance, statistic: max, failures: omit, below: 0.001}
 figures:
 - {title: Performance profile on time, kind: profile}

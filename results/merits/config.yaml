@@ -70,7 +70,9 @@ solvers:
     detect_infeasible: true
     direction: blended
 trace: false
+trace_entries: []
 store_solutions: false
+timings: 1
 floor: false
 threads: 1
 tables:
@@ -82,6 +84,7 @@ tables:
   - {statistic: solved, label: Solved}
   - of: nf
     statistic: geomean
+    failures: omit
     over:
       where: {merit: fb}
     format: .2f
@@ -124,6 +127,7 @@ claims:
   - {each: merit, statistic: solved, at_least: 0.9}
   - of: nf
     statistic: geomean
+    failures: omit
     format: .2f
     each: merit
     over:
@@ -143,6 +147,7 @@ claims:
     at_least: 0.8
   - of: nf
     statistic: geomean
+    failures: omit
     over:
       where: {merit: fb}
     format: .2f
@@ -161,6 +166,7 @@ claims:
     each: merit
     of: nf
     statistic: geomean
+    failures: omit
     over:
       where: {solver: descent}
     below: 1
@@ -171,6 +177,7 @@ claims:
   tests:
   - of: nf
     statistic: geomean
+    failures: omit
     over:
       where: {merit: fb}
     format: .2f
@@ -180,6 +187,7 @@ claims:
     at_most: 1.1
   - of: nf
     statistic: geomean
+    failures: omit
     over:
       where: {merit: fb}
     format: .2f
@@ -211,7 +219,7 @@ claims:
   pool: [solver, family, merit]
   where:
     modulus: {above: 0}
-  tests: {of: distance, statistic: max, below: 0.01}
+  tests: {of: distance, statistic: max, failures: omit, below: 0.01}
 figures:
 - title: Performance profile on Nf under lbfgs
   kind: profile

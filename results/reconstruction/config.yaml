@@ -106,7 +106,9 @@ solvers:
     stop: {rule: residual, tol: 1.0e-08}
     where: {density: 0.001}
 trace: false
+trace_entries: []
 store_solutions: false
+timings: 1
 floor: false
 threads: 1
 tables:

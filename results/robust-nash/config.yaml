@@ -33,6 +33,7 @@ solvers:
     beta0: null
     tole_diff: 1.0e-08
     rescale: true
+    y0: null
     kappa_bar: null
   smoothing-newton:
     name: smoothing-newton
@@ -46,9 +47,12 @@ solvers:
     beta0: null
     tole_diff: 1.0e-08
     rescale: true
+    y0: null
   auto: {name: auto}
 trace: false
+trace_entries: []
 store_solutions: true
+timings: 1
 floor: false
 threads: 1
 tables:

@@ -26,6 +26,7 @@ solvers:
     name: tang
     smoothing: {name: perturbed-chks}
     lam: 0.2
+    first_lams: []
     delta: 0.85
     sigma: 0.0001
     mu0: 0.1
@@ -37,6 +38,7 @@ solvers:
     name: huang-hu-han
     smoothing: {name: perturbed-chks}
     lam: 0.2
+    first_lams: []
     delta: 0.85
     sigma: 0.0001
     mu0: 0.1
@@ -44,7 +46,9 @@ solvers:
     sweep:
       lam: [0, 0.2]
 trace: false
+trace_entries: []
 store_solutions: false
+timings: 1
 floor: false
 threads: 1
 tables:
