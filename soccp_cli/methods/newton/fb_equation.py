@@ -4,6 +4,9 @@ A free variable's equation is F = 0. `fb-newton` and `levenberg-marquardt` diffe
 """
 
 import math
+from abc import abstractmethod
+from collections.abc import Iterator
+from typing import ClassVar
 
 import numpy as np
 
@@ -11,11 +14,14 @@ from soccp_cli.base.arrays import Matrix, Vector
 from soccp_cli.cones.arithmetic import dot
 from soccp_cli.cones.smoothing import LEAST_MU
 from soccp_cli.cones.smoothings.fb import SmoothedFischerBurmeister
-from soccp_cli.driver.iterates import Halt
+from soccp_cli.driver.iterates import Halt, Iterate
 from soccp_cli.driver.result import Status
 from soccp_cli.driver.run import Run
+from soccp_cli.driver.solver import Solver
 from soccp_cli.kkt.newton_matrix import NewtonMatrix
-from soccp_cli.methods.first_order.line_search import LineSearch
+from soccp_cli.methods.first_order.line_search import LineSearch, Monotone
+from soccp_cli.methods.newton.equations import first_value, identity_start
+from soccp_cli.problems.form import StandardForm
 
 _FB = SmoothedFischerBurmeister()
 
@@ -61,3 +67,28 @@ class FbPoint:
         step = rule.step(trial, values, lambda t: -t * slope)
         run.record(step=step)
         return at(step)
+
+
+class FbDescent(Solver):
+    iteration_limit: ClassVar[int] = 500
+    smallest_step: ClassVar[float] = 1e-12
+
+    line_search: LineSearch = Monotone()
+    """The rule that accepts a step."""
+
+    @abstractmethod
+    def direction(self, run: Run, point: FbPoint) -> tuple[Vector, float]:
+        """A direction in which Ψ falls, and the slope of Ψ along it."""
+
+    def default_start(self, problem: StandardForm) -> Vector:
+        return identity_start(problem)
+
+    def iterate(self, run: Run) -> Iterator[Iterate]:
+        point = FbPoint(run, run.start, first_value(run))
+        line_search = self.line_search.for_run()
+        values = []
+        while True:
+            yield Iterate(point.z, point.F, point.norm)
+            values.append(point.value)
+            d, slope = self.direction(run, point)
+            point = point.search(line_search, values, d, slope)

@@ -7,8 +7,7 @@ generalised Jacobians of Φ are nonsingular.
 The scheme is that of De Luca, Facchinei and Kanzow for half-lines, with the Jordan product.
 """
 
-from collections.abc import Iterator
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from pydantic import Field
@@ -16,45 +15,24 @@ from pydantic import Field
 from soccp_cli.base.arrays import Vector
 from soccp_cli.base.registry import register
 from soccp_cli.cones.arithmetic import dot, norm
-from soccp_cli.driver.iterates import Halt, Iterate
+from soccp_cli.driver.iterates import Halt
 from soccp_cli.driver.result import Status
 from soccp_cli.driver.run import Run
-from soccp_cli.driver.solver import Solver
-from soccp_cli.methods.first_order.line_search import LineSearch, Monotone
-from soccp_cli.methods.newton.equations import first_value, identity_start
-from soccp_cli.methods.newton.fb_equation import FbPoint
-from soccp_cli.problems.form import StandardForm
+from soccp_cli.methods.newton.fb_equation import FbDescent, FbPoint
 
 
 @register("fb-newton")
-class FbNewton(Solver):
+class FbNewton(FbDescent):
     """The semismooth Newton method on the Fischer-Burmeister function, with a line search."""
 
     result_columns = ("gradient_steps", "regularised_steps", "step")
-    iteration_limit: ClassVar[int] = 500
-    smallest_step: ClassVar[float] = 1e-12
 
-    line_search: LineSearch = Monotone()
-    """The rule that accepts a step."""
     rho: float = Field(1e-8, ge=0)
     """Newton's direction d is taken if the slope along it is at most −rho·‖d‖^p."""
     p: float = Field(2.1, gt=2)
     """The power in that test."""
 
-    def default_start(self, problem: StandardForm) -> Vector:
-        return identity_start(problem)
-
-    def iterate(self, run: Run) -> Iterator[Iterate]:
-        point = FbPoint(run, run.start, first_value(run))
-        line_search = self.line_search.for_run()
-        values = []
-        while True:
-            yield Iterate(point.z, point.F, point.norm)
-            values.append(point.value)
-            d, slope = self._direction(run, point)
-            point = point.search(line_search, values, d, slope)
-
-    def _direction(self, run: Run, point: FbPoint) -> tuple[Vector, float]:
+    def direction(self, run: Run, point: FbPoint) -> tuple[Vector, float]:
         """Newton's direction if it descends enough, or else −∇Ψ; and the slope along it."""
         J, Phi = run.jacobian(point.z, point.F), point.Phi
         W = point.linearised(J)

@@ -9,55 +9,35 @@ a method to a larger system, but only their abstract was at hand. So the default
 and no published count has been compared. The tests check the direction against differences of Φ.
 """
 
-from collections.abc import Iterator
-from typing import ClassVar
-
 from pydantic import Field
 from scipy.sparse.linalg import LinearOperator
 
 from soccp_cli.base.arrays import Vector
 from soccp_cli.base.registry import register
 from soccp_cli.cones.arithmetic import dot
-from soccp_cli.driver.iterates import Halt, Iterate
+from soccp_cli.driver.iterates import Halt
 from soccp_cli.driver.result import Status
 from soccp_cli.driver.run import Run
-from soccp_cli.driver.solver import Solver
 from soccp_cli.kkt.damped_least_squares import damped_least_squares
-from soccp_cli.methods.first_order.line_search import LineSearch, Monotone
-from soccp_cli.methods.newton.equations import first_value, identity_start
-from soccp_cli.methods.newton.fb_equation import FbPoint
-from soccp_cli.problems.form import StandardForm
+from soccp_cli.methods.newton.fb_equation import FbDescent, FbPoint
 
 
 @register("levenberg-marquardt")
-class LevenbergMarquardt(Solver):
+class LevenbergMarquardt(FbDescent):
     """The Levenberg-Marquardt method on the Fischer-Burmeister function, with a line search."""
 
     result_columns = ("mu", "step")
-    iteration_limit: ClassVar[int] = 500
-    smallest_step: ClassVar[float] = 1e-12
 
     damping: float = Field(1e-4, gt=0)
     """The multiple of I that is added to W'W is this times ‖Φ‖."""
-    line_search: LineSearch = Monotone()
-    """The rule that accepts a step."""
 
-    def default_start(self, problem: StandardForm) -> Vector:
-        return identity_start(problem)
-
-    def iterate(self, run: Run) -> Iterator[Iterate]:
-        point = FbPoint(run, run.start, first_value(run))
-        line_search = self.line_search.for_run()
-        values = []
-        while True:
-            yield Iterate(point.z, point.F, point.norm)
-            values.append(point.value)
-            W = point.linearised(run.jacobian(point.z, point.F))
-            if isinstance(W.J, LinearOperator):
-                raise Halt("not_applicable", "levenberg-marquardt needs the Jacobian's entries")
-            mu = self.damping * point.norm
-            run.record(mu=mu)
-            d = damped_least_squares(W, -point.Phi, mu)
-            if d is None or not (slope := dot(point.Phi, W.apply(d))) < 0.0:
-                raise Halt(Status.STALLED, certificate=point.z)
-            point = point.search(line_search, values, d, slope)
+    def direction(self, run: Run, point: FbPoint) -> tuple[Vector, float]:
+        W = point.linearised(run.jacobian(point.z, point.F))
+        if isinstance(W.J, LinearOperator):
+            raise Halt("not_applicable", "levenberg-marquardt needs the Jacobian's entries")
+        mu = self.damping * point.norm
+        run.record(mu=mu)
+        d = damped_least_squares(W, -point.Phi, mu)
+        if d is None or not (slope := dot(point.Phi, W.apply(d))) < 0.0:
+            raise Halt(Status.STALLED, certificate=point.z)
+        return d, slope
