@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from soccp_cli.base.arrays import Indices, Vector
 from soccp_cli.base.compiled import kernel
+from soccp_cli.cones.arithmetic import projection
 
 ROW_SLACK = 100.0
 """Times tol: the relative change of a row, and the relative gap, that are allowed."""
@@ -153,9 +154,7 @@ def _cone_errors(
     distance = size if tail <= -top else (tail - top) * math.sqrt(0.5)
     overlap = abs(x_head * top + product) / length if length else 0.0
 
-    rise = weight * x_head - top  # the head of the point that is projected
-    height = rise if rise >= apart else 0.0 if rise <= -apart else 0.5 * (rise + apart)
-    shrink = 1.0 if height >= apart else height / apart
+    height, shrink = projection(weight * x_head - top, apart, 1.0)
     twist = (weight * x_head - height) * (weight * x_head - height)
     for i in range(head + 1, end):
         entry = (1.0 - shrink) * weight * (z[i] / z_unit) + shrink * (F[i] / unit)

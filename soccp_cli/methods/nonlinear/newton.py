@@ -77,7 +77,7 @@ class DampedResidual:
         scaled, cone, x = self._scaled, self._cone, self.point.x
         if not scaled.linearise(self.point):
             return False
-        self._slopes = np.maximum(scaled.system.diagonal(), 1.0)
+        self._slopes = np.maximum(scaled.system.M.diagonal(), 1.0)
         self._slopes[cone.free : scaled.system.curved[-1]] = 1.0
         F = self._regularised(self.point, weight)
         projected = cone.project(x - F)

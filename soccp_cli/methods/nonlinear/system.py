@@ -97,11 +97,6 @@ class NewtonSystem:
         self.kkt.load(problem)
         return True
 
-    def diagonal(self) -> Vector:
-        """That of M, whose pattern includes it."""
-        pointers, columns, values = self.M
-        return values[columns == np.repeat(np.arange(self.kept.size), np.diff(pointers))]
-
     def _problem(self, J: Csr, of_z: Vector, of_F: Vector) -> Compact:
         pattern = self.kkt.pattern
         if pattern is None or not self._fill(pattern, J, of_z, of_F):
