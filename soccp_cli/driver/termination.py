@@ -189,22 +189,15 @@ class Termination:
 
     def _papers_rule(self, z: Vector, F: Vector, merit: float | None) -> Failure | None:
         tol, own, distance = self.stop.tol, self._merit(z, F, merit), "|z - P(z - F)|"
-        if self.stop.rule == "merit":
-            tests = [
-                Failure("the merit value", own, tol),
-                Failure(distance, self._distance(z, F), _MERIT_SLACK * math.sqrt(tol)),
-            ]
-        elif self.stop.rule == "merit-and-gap":
-            tests = [
-                Failure("the merit value", own, tol),
-                Failure("the gap", self._gap(z, F), tol),
-                Failure(distance, self._distance(z, F), _MERIT_SLACK * math.sqrt(tol)),
-            ]
+        if self.stop.rule == "method-norm":
+            tests = [Failure("the method's norm", own, tol)]
+            farthest = _CONE_SLACK * tol
         else:
-            tests = [
-                Failure("the method's norm", own, tol),
-                Failure(distance, self._distance(z, F), _CONE_SLACK * tol),
-            ]
+            tests = [Failure("the merit value", own, tol)]
+            farthest = _MERIT_SLACK * math.sqrt(tol)
+        if self.stop.rule == "merit-and-gap":
+            tests.append(Failure("the gap", self._gap(z, F), tol))
+        tests.append(Failure(distance, self._distance(z, F), farthest))
         return next((test for test in tests if not test.value <= test.limit), None)
 
     def _gap(self, z: Vector, F: Vector) -> float:
